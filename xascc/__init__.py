@@ -1,0 +1,1 @@
+"""Compile a molecule into the circuits that measure its X-ray absorption spectrum."""

@@ -1,0 +1,22 @@
+"""The electronic Hamiltonian of an active space."""
+
+from dataclasses import dataclass
+
+from xascc.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Hamiltonian:
+    """H = constant + Σ h_pq a†_pσ a_qσ + ½ Σ (pq|rs) a†_pσ a†_rτ a_sτ a_qσ, in real orbitals.
+
+    `two_body[p, q, r, s]` is (pq|rs) with its 8-fold symmetry, and `electrons` is (α, β).
+    """
+
+    constant: float
+    one_body: Floats
+    two_body: Floats
+    electrons: tuple[int, int]
+
+    @property
+    def orbitals(self) -> int:
+        return len(self.one_body)

@@ -1,0 +1,98 @@
+"""Reading users' text files, and writing results so that a failure loses nothing."""
+
+import codecs
+import gzip
+import os
+import shutil
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from xascc.errors import InputError, XasccError
+from xascc.memory import describe
+
+MAX_FILE_BYTES = 1_000_000_000
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The file's contents, unpacked if it is gzip. `limit` applies to the unpacked size."""
+    data = bytearray()
+    try:
+        with path.open("rb") as raw:
+            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            while len(data) <= limit and (chunk := stream.read(1 << 22)):
+                data += chunk
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip data is damaged or cut short") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {describe(limit)}")
+    return bytes(data)
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """The file's text with `\\n` line ends, from UTF-8, UTF-16 or UTF-32.
+
+    Bytes of a legacy code page become U+FFFD: harmless in a comment, and an error wherever they matter.
+    """
+    data = read_bytes(path, limit)
+    text = data.decode(_encoding(data), errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    head = data[:200]
+    if head[1::2].count(0) > len(head) // 4:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) // 4:
+        return "utf-16-be"
+    return "utf-8-sig"
+
+
+def check_directory(directory: Path) -> None:
+    """Refuse, before any long work, a directory that could not be written."""
+    nearest = next(path for path in (directory, *directory.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"cannot write to {directory}: {nearest} is not a directory")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"cannot write to {directory}: permission denied")
+
+
+@contextmanager
+def staged(directory: Path) -> Iterator[Path]:
+    """A scratch directory whose files move into `directory` only once all of them are written."""
+    check_directory(directory)
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        stage = Path(tempfile.mkdtemp(prefix=".xascc-", dir=directory))
+        try:
+            yield stage
+            files = sorted(stage.iterdir())
+            for file in files:
+                if (directory / file.name).is_dir():
+                    raise InputError(f"cannot write {directory / file.name}: it is a directory")
+            for file in files:
+                file.replace(directory / file.name)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+    except OSError as error:
+        raise XasccError(f"cannot write to {directory}: {error.strerror or error}") from error
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace one file atomically."""
+    with staged(path.parent) as stage:
+        (stage / path.name).write_text(text, encoding="utf-8")
