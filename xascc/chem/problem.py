@@ -1,0 +1,115 @@
+"""From a system to what the circuits need: the Hamiltonian to evolve under, and the state m|I⟩ of each axis."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from xascc.arrays import Floats
+from xascc.chem import determinants, fci, orbitals
+from xascc.chem.hamiltonian import Hamiltonian
+from xascc.chem.state import State
+from xascc.chem.system import System
+from xascc.chem.threads import serial_blas
+from xascc.errors import InputError
+
+_VANISHING = 1e-8  # an axis with less than this share of the strength is left out
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """m|I⟩ for one direction of the light: normalised, and its squared norm."""
+
+    state: State
+    strength: float
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A core-valence separated Hamiltonian and the initial states, in the same orbitals.
+
+    `ground_energy` is that of the unseparated Hamiltonian. `notes` holds what a user should know of how it
+    was found.
+    """
+
+    hamiltonian: Hamiltonian
+    core: tuple[int, ...]
+    ground_energy: float
+    axes: dict[str, Axis]
+    solver: str
+    ground_determinants: int
+    notes: tuple[str, ...]
+
+
+@serial_blas()
+def prepare(system: System, *, solver: str = "auto", state: Path | None = None, seed: int = 0) -> Problem:
+    """Find |I⟩, or read it from the file `state`, and apply the dipole of each axis to it."""
+    solver, ground = "fci", fci.solve(system.hamiltonian, system.core, seed)
+    return _problem(system, solver, ground)
+
+
+@serial_blas()
+def ground_state_energy(hamiltonian: Hamiltonian) -> float:
+    """The energy of the lowest state whose total spin equals its projection."""
+    return fci.solve(hamiltonian, (), 0).energy
+
+
+def _problem(system: System, solver: str, ground: fci.Ground) -> Problem:
+    hamiltonian = separate(orbitals.rotate(system.hamiltonian, ground.rotation), system.core)
+    dipoles = ground.rotation.T @ system.dipoles @ ground.rotation
+    found = {name: _excite(ground.state, m, system.core) for name, m in zip("xyz", dipoles, strict=True)}
+    floor = _VANISHING * sum(axis.strength for axis in found.values() if axis)
+    axes = {name: axis for name, axis in found.items() if axis and axis.strength > floor}
+    if not axes:
+        raise InputError(
+            "nothing absorbs: the dipoles vanish on the ground state along x, y and z. "
+            "The active space needs empty orbitals that light can reach"
+        )
+    notes = (*system.notes, *ground.notes, f"<S^2> of the ground state is {ground.state.spin_squared():.6f}")
+    return Problem(hamiltonian, system.core, ground.energy, axes, solver, len(ground.state), notes)
+
+
+def separate(hamiltonian: Hamiltonian, core: tuple[int, ...]) -> Hamiltonian:
+    """Core-valence separation: drop every integral with an odd number of core indices.
+
+    Between states with the same number of core electrons nothing changes. The integrals (cv|c'v') stay,
+    because they hold the exchange with the hole; by their 8-fold symmetry they also move two electrons out
+    of the core at once. With one core orbital a state with one hole has no two to lose or room to gain them,
+    so it keeps its hole exactly. With more it mixes with three-hole states, two edge energies away.
+    """
+    if not core:
+        return hamiltonian
+    inside = np.isin(np.arange(hamiltonian.orbitals), core)
+    mixed = inside[:, None] ^ inside
+    return replace(
+        hamiltonian,
+        one_body=np.where(mixed, 0.0, hamiltonian.one_body),
+        two_body=np.where(mixed[:, :, None, None] ^ mixed, 0.0, hamiltonian.two_body),
+    )
+
+
+def _excite(ground: State, dipole: Floats, core: tuple[int, ...]) -> Axis | None:
+    """Σ m_pq a†_pσ a_qσ |I⟩: its part with one core hole, or without a core its part orthogonal to |I⟩."""
+    n = ground.orbitals
+    ground_keys, amplitudes = ground.by_key()
+    core_mask = determinants.mask(core) * (1 + (1 << determinants.MAX_ORBITALS))
+    keys, values = ground_keys[:0], amplitudes[:0]
+    for p in range(n):
+        new_keys, new_values = [keys], [values]
+        for q in range(n):
+            if abs(dipole[p, q]) < 1e-14 or (core and (p in core) == (q in core)):
+                continue
+            for shift in (determinants.MAX_ORBITALS, 0):
+                where, signs = determinants.hop(ground_keys, p + shift, q + shift)
+                moved = ground_keys[where] ^ (1 << p + shift) ^ (1 << q + shift)
+                kept = np.bitwise_count(~moved & core_mask) == min(len(core), 1)
+                new_keys.append(moved[kept])
+                new_values.append((dipole[p, q] * signs * amplitudes[where])[kept])
+        keys, values = determinants.merge(new_keys, new_values)
+    if not core:
+        overlap = determinants.pick(keys, values, ground_keys) @ amplitudes
+        keys, values = determinants.merge([keys, ground_keys], [values, -overlap * amplitudes])
+    strength = float(values @ values)
+    if strength <= 1e-11 * np.abs(dipole).max() ** 2 or strength < 1e-20:
+        return None
+    return Axis(State.from_keys(n, keys, orbitals.fix_signs(values[:, None]).ravel()), strength)

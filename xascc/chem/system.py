@@ -1,0 +1,123 @@
+"""An active space with its dipoles and its core orbitals: all that a spectrum depends on."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from xascc import files
+from xascc.arrays import Floats
+from xascc.chem.determinants import MAX_ORBITALS
+from xascc.chem.fcidump import read_fcidump
+from xascc.chem.hamiltonian import Hamiltonian
+from xascc.errors import InputError
+
+_ASYMMETRY = 1e-6
+_MAX_DIPOLE_BYTES = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """`dipoles[k, p, q]` is ⟨p|r_k|q⟩. `core` holds the absorbing orbitals; none means a valence spectrum."""
+
+    hamiltonian: Hamiltonian
+    dipoles: Floats
+    core: tuple[int, ...]
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_hamiltonian(self.hamiltonian)
+        n = self.hamiltonian.orbitals
+        object.__setattr__(self, "dipoles", _checked_dipoles(self.dipoles, n))
+        for p in self.core:
+            if isinstance(p, bool) or not isinstance(p, int | np.integer):
+                raise InputError(f"core orbitals are whole numbers, not {p!r}")
+            if not 0 <= p < n:
+                raise InputError(
+                    f"core orbital {p} is out of range: the {n} orbitals are numbered 0 to {n - 1}"
+                )
+        core = tuple(int(p) for p in self.core)
+        object.__setattr__(self, "core", core)
+        if len(set(core)) < len(core):
+            raise InputError(f"core orbital {max(core, key=core.count)} is listed twice")
+        if len(core) == n:
+            raise InputError("every orbital is in the core, which leaves none to excite into")
+        if len(core) > min(self.hamiltonian.electrons):
+            up, down = self.hamiltonian.electrons
+            raise InputError(f"{up} α and {down} β electrons cannot fill {len(core)} core orbitals")
+
+
+def load_system(fcidump: Path, dipoles: Path, core: Sequence[int]) -> System:
+    """A system from an FCIDUMP and a NumPy file of shape (3, N, N) in the same orbitals."""
+    hamiltonian = read_fcidump(fcidump)
+    check_hamiltonian(hamiltonian)
+    array = _read_array(dipoles)
+    try:
+        array = _checked_dipoles(array, hamiltonian.orbitals)
+    except InputError as error:
+        raise InputError(f"{dipoles}: {error}") from None
+    return System(hamiltonian, array, tuple(core))
+
+
+def check_hamiltonian(hamiltonian: Hamiltonian) -> None:
+    """Refuse a Hamiltonian that the solvers cannot take."""
+    n, (up, down) = hamiltonian.orbitals, hamiltonian.electrons
+    h, g = hamiltonian.one_body, hamiltonian.two_body
+    if not 1 <= n <= MAX_ORBITALS:
+        raise InputError(f"the active space has {n} orbitals; it may have 1 to {MAX_ORBITALS}")
+    if h.shape != (n, n) or g.shape != (n,) * 4:
+        raise InputError(f"the integrals have shapes {h.shape} and {g.shape}, not (N, N) and (N, N, N, N)")
+    if np.iscomplexobj(h) or np.iscomplexobj(g):
+        raise InputError("complex integrals are not supported")
+    if not (np.isfinite(hamiltonian.constant) and np.isfinite(h).all() and np.isfinite(g).all()):
+        raise InputError("the integrals are not all finite")
+    if np.abs(h - h.T).max() > _ASYMMETRY:
+        raise InputError("the one-electron integrals are not symmetric")
+    if any(np.abs(g - g.transpose(swap)).max() > _ASYMMETRY for swap in ((1, 0, 2, 3), (2, 3, 0, 1))):
+        raise InputError("the two-electron integrals lack the 8-fold symmetry of (pq|rs) over real orbitals")
+    if not 0 <= down <= up <= n:
+        raise InputError(f"{up} α and {down} β electrons in {n} orbitals: it takes 0 ≤ β ≤ α ≤ orbitals")
+
+
+def _checked_dipoles(dipoles: Floats, orbitals: int) -> Floats:
+    array = np.asarray(dipoles)
+    if array.shape != (3, orbitals, orbitals):
+        raise InputError(
+            f"the dipoles have shape {array.shape}; {orbitals} orbitals need {(3, orbitals, orbitals)}"
+        )
+    if array.dtype.kind not in "iufc":
+        raise InputError(f"the dipoles must be numbers, not {array.dtype}")
+    if not np.isfinite(array).all():
+        raise InputError("the dipoles are not all finite")
+    if np.abs(array.imag).max() > _ASYMMETRY:
+        raise InputError("complex dipoles are not supported")
+    real = np.array(array.real, dtype=np.float64)
+    if np.abs(real).max() > 1e9:
+        raise InputError("the dipoles are too large to be in atomic units")
+    if np.abs(real - real.transpose(0, 2, 1)).max() > _ASYMMETRY * max(1.0, np.abs(real).max()):
+        raise InputError("the dipoles are not symmetric matrices")
+    return (real + real.transpose(0, 2, 1)) / 2
+
+
+def _read_array(path: Path) -> Floats:
+    """A .npy file. The header is checked against the data, so it cannot ask for memory or for unpickling."""
+    stream = io.BytesIO(files.read_bytes(path, _MAX_DIPOLE_BYTES))
+    npy = np.lib.format
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            version = npy.read_magic(stream)
+            read_header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
+            shape, fortran, dtype = read_header(stream)
+    except Exception:  # NumPy's header parser lets the errors of Python's tokenizer through
+        raise InputError(f"{path}: not a NumPy .npy file; write the dipoles with numpy.save") from None
+    if dtype.kind not in "iufc":
+        raise InputError(f"{path}: the dipoles must be plain numbers, not {dtype}; pickles are never loaded")
+    try:
+        return np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if fortran else "C")
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"{path}: the data does not fill the shape {shape}; is the file cut short?"
+        ) from None
