@@ -1,0 +1,1 @@
+"""The rotation IR: operations, programs, their verifier, counts and text form."""

@@ -1,0 +1,81 @@
+"""Rotation-level layers as single gates. The emitters write these gates, and the counts count them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xascc.errors import InputError
+from xascc.ir.gates import Gate, gate, rotation
+from xascc.ir.ops import TEST, BasisChange, Diagonal, Givens, Multiplexor, Op, Prepare, system_qubit
+from xascc.ir.program import Program
+
+
+def to_gates(program: Program) -> Program:
+    """The same program with only gates, calls and repeats."""
+
+    def rule(op: Op) -> Iterator[Op]:
+        if isinstance(op, Prepare | BasisChange):
+            needed = "synthesize-state" if isinstance(op, Prepare) else "givens"
+            raise InputError(f"a fragment-level program has no gates yet: run the pass {needed} first")
+        if isinstance(op, Diagonal | Givens | Multiplexor):
+            yield from expand(op)
+        else:
+            yield op
+
+    return program.rewritten(rule)
+
+
+def expand(op: Diagonal | Givens | Multiplexor) -> Iterator[Gate]:
+    """Gates that equal the layer exactly. A rotation by zero is left out."""
+    if isinstance(op, Givens):
+        yield from _givens(op)
+    elif isinstance(op, Multiplexor):
+        yield from _multiplexor(op)
+    else:
+        for qubits, angle in pauli_terms(op):
+            parity = [gate("cx", qubit, qubits[-1]) for qubit in qubits[:-1]]
+            yield from (*parity, rotation("rz", qubits[-1], 2 * angle), *parity)
+
+
+def pauli_terms(op: Diagonal) -> Iterator[tuple[tuple[int, ...], float]]:
+    """(qubits, θ) for each exp(−iθ Z…Z) of the layer, from m_k = −(Z_k↑ + Z_k↓)/2."""
+    n = op.orbitals
+    for layer in op.halves():
+        test, sign = ((TEST,), -1) if layer.control == "signed" else ((), 1)
+        for k in np.flatnonzero(layer.linear).tolist():
+            for spin in (0, 1):
+                yield (*test, system_qubit(n, k, spin)), -sign * layer.linear[k] / 2
+        for k, j in np.argwhere(layer.quadratic).tolist():
+            angle = sign * layer.quadratic[k, j] / (2 if k == j else 4)
+            for first, second in [(0, 1)] if k == j else [(0, 0), (0, 1), (1, 0), (1, 1)]:
+                yield (*test, system_qubit(n, k, first), system_qubit(n, j, second)), angle
+
+
+def sign_gates(op: Givens) -> list[Gate]:
+    flipped = np.flatnonzero(op.signs < 0).tolist()
+    return [gate("z", system_qubit(op.orbitals, p, spin)) for spin in (0, 1) for p in flipped]
+
+
+def _givens(op: Givens) -> Iterator[Gate]:
+    for p, angle in zip(op.lower.tolist(), op.angles.tolist(), strict=True):
+        for spin in (0, 1) if angle else ():
+            a = system_qubit(op.orbitals, p, spin)
+            yield from (gate("h", a), gate("cx", a, a + 1))
+            yield from (rotation("ry", a, angle), rotation("ry", a + 1, angle))
+            yield from (gate("cx", a, a + 1), gate("h", a))
+    yield from sign_gates(op)
+
+
+def _multiplexor(op: Multiplexor) -> Iterator[Gate]:
+    """One Ry for each Walsh coefficient of the angles, visited in Gray-code order."""
+    size = len(op.angles)
+    walsh = op.angles
+    for level in range(len(op.controls)):
+        pairs = walsh.reshape(-1, 2, 1 << level)
+        walsh = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], axis=1).ravel() / 2
+    for i in range(size):
+        code, following = i ^ (i >> 1), ((i + 1) % size) ^ (((i + 1) % size) >> 1)
+        if walsh[code]:
+            yield rotation("ry", op.target, 2 * walsh[code])
+        if op.controls:
+            yield gate("cx", op.controls[(code ^ following).bit_length() - 1], op.target)
