@@ -1,0 +1,3 @@
+from xascc.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""What becomes of a program: it is emitted, read back, verified and simulated."""

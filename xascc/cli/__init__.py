@@ -1,0 +1,40 @@
+"""The command line: thin commands, which import what they need only when they run."""
+
+import sys
+
+import typer
+
+from xascc._version import __version__
+from xascc.errors import InputError, XasccError
+
+app = typer.Typer(
+    help="Compile a molecule into the fault-tolerant circuits that measure its X-ray absorption spectrum.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"xascc {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_version, help="Print the version."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input and 1 on any other failure."""
+    try:
+        app(prog_name="xascc")
+    except XasccError as error:
+        print(f"xascc: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("xascc: this machine ran out of memory")

@@ -1,0 +1,1 @@
+"""The circuits that turn fixed-point layers into additions to a phase-gradient register."""

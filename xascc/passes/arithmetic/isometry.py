@@ -1,0 +1,70 @@
+"""Sparse real states: a dense state on ⌈log₂ D⌉ of the qubits, and a permutation that spreads it out.
+
+The permutation is found backwards, after Rupprecht and Wölk (arXiv:2601.09388). CNOTs bring a batch of
+patterns to the form (a fresh index, one marker bit), each with its own marker, and one look-up over those
+indices clears the markers. That is little more than one AND a pattern.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from xascc.arrays import Floats, Ints
+from xascc.ir.gates import Gate, gate, inverse
+from xascc.ir.ops import Multiplexor
+from xascc.passes.arithmetic.lookup import lookup
+
+
+def sparse_state(
+    qubits: Sequence[int], patterns: Ints, amplitudes: Floats, ancilla: Callable[[int], int]
+) -> list[Gate | Multiplexor]:
+    values = patterns[:, None] >> np.arange(len(qubits)) & 1
+    flips = [gate("x", qubit) for qubit, value in zip(qubits, values[0], strict=True) if value]
+    values = values ^ values[0]
+    order = np.argsort(values.var(axis=0), kind="stable")  # qubits that vary make the best markers
+    wires = [qubits[j] for j in order]
+    size = max((len(patterns) - 1).bit_length(), 1)
+    gather, indices = _gather(wires, values[:, order] @ (1 << np.arange(len(qubits))), size, ancilla)
+    dense = np.zeros(1 << size)
+    dense[indices] = amplitudes
+    return [*_dense_state(wires[:size], dense), *inverse(gather), *flips]
+
+
+def _dense_state(qubits: Sequence[int], amplitudes: Floats) -> Iterator[Multiplexor]:
+    """Each qubit in turn splits the weight, given those before it. The last one also sets the signs."""
+    for level, target in enumerate(qubits):
+        parts = amplitudes.reshape(-1, 2, 1 << level)
+        zero, one = parts[0] if len(parts) == 1 else np.linalg.norm(parts, axis=0)
+        if (angles := np.arctan2(one, zero)).any():
+            yield Multiplexor(tuple(qubits[:level]), target, angles)
+
+
+def _gather(
+    wires: Sequence[int], patterns: Ints, size: int, ancilla: Callable[[int], int]
+) -> tuple[list[Gate], Ints]:
+    """Gates that take every pattern to a number below 2^size, and those numbers."""
+    gates: list[Gate] = []
+    indices = patterns.copy()
+    waiting = np.flatnonzero(patterns >> size)
+    occupied = set(np.delete(patterns, waiting).tolist())
+    free = (index for index in count() if index not in occupied)
+    live, low = patterns[waiting], (1 << size) - 1
+    while len(live):
+        markers: dict[int, int] = {}
+        unused = ~low
+        while (candidates := live & unused).any():
+            chosen = int(np.argmax(candidates != 0))
+            marker, index = int(candidates[chosen]).bit_length() - 1, next(free)
+            change = int(live[chosen]) ^ (1 << marker | index)
+            gates += [gate("cx", wires[marker], wire) for j, wire in enumerate(wires) if change >> j & 1]
+            live ^= (live >> marker & 1) * change
+            markers[index] = marker
+            unused &= ~(1 << marker)
+        gates += lookup(wires[:size], {index: [wires[j]] for index, j in markers.items()}, ancilla)
+        toggles = np.zeros(low + 1, dtype=np.int64)
+        toggles[list(markers)] = [1 << j for j in markers.values()]
+        live ^= toggles[live & low]
+        indices[waiting] = live
+        waiting, live = waiting[live > low], live[live > low]
+    return gates, indices

@@ -1,0 +1,41 @@
+"""What every pass is."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from xascc.errors import InputError
+from xascc.ir.ops import BasisChange, Givens, Prepare
+from xascc.ir.program import Program
+
+
+@dataclass(frozen=True)
+class Pass(ABC):
+    """A frozen dataclass of its options, from a valid program to a valid program."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def apply(self, program: Program) -> Program: ...
+
+    def needs_rotation_level(self, program: Program) -> None:
+        kinds = {type(op) for op in program.operations()}
+        missing = [
+            name for kind, name in ((Prepare, "synthesize-state"), (BasisChange, "givens")) if kind in kinds
+        ]
+        if missing:
+            raise InputError(
+                f"{self.name} works at the rotation level: {' and '.join(missing)} must come first"
+            )
+        self.needs_layers(program)
+
+    def needs_fragment_level(self, program: Program) -> None:
+        self.needs_layers(program)
+        if any(isinstance(op, Givens) for op in program.operations()):
+            raise InputError(f"{self.name} works at the fragment level: it must come before givens")
+
+    def needs_layers(self, program: Program) -> None:
+        if program.level == "toffoli" or program.register("gradient"):
+            raise InputError(
+                f"the program is at the Toffoli level: {self.name} must come before lower-adders"
+            )

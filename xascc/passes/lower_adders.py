@@ -1,0 +1,95 @@
+"""The pass lower-adders."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from xascc.errors import InputError
+from xascc.ir.gates import KINDS, Gate
+from xascc.ir.ops import Call, Diagonal, Givens, Multiplexor, Op
+from xascc.ir.program import MAIN, Block, Program, fresh_name
+from xascc.passes.arithmetic.adder import Workspace, measured
+from xascc.passes.arithmetic.diagonal import diagonal
+from xascc.passes.arithmetic.multiplexors import continues, multiplexors
+from xascc.passes.arithmetic.rotations import givens
+from xascc.passes.base import Pass
+
+SPARE_QUBITS = 64  # beside the system, the paper's state preparation takes this many for 10,000 determinants
+
+
+@dataclass(frozen=True)
+class LowerAdders(Pass):
+    """Fixed-point rotations become additions to a phase gradient, and ANDs are uncomputed by measurement.
+
+    Work qubits that save Toffolis are taken up to `qubits` in all, by default 2N + 64.
+    """
+
+    name = "lower-adders"
+    qubits: int | None = None
+
+    def workspace(self, program: Program) -> Workspace:
+        first = program.register("work").start
+        widths = [
+            _width(op) for op in program.operations() if isinstance(op, Diagonal | Givens | Multiplexor)
+        ]
+        cap = 2 * program.orbitals + SPARE_QUBITS if self.qubits is None else self.qubits
+        return Workspace(first, cap - first - max(max(widths, default=0) - 2, 0), program.blocks)
+
+    def apply(self, program: Program) -> Program:
+        self.needs_rotation_level(program)
+        for op in program.operations():
+            if isinstance(op, Diagonal | Givens | Multiplexor) and op.bits is None:
+                raise InputError(f"{self.name} needs fixed-point angles: truncate must come first")
+            if isinstance(op, Gate) and KINDS[op.name].cost == "rotation":
+                raise InputError(f"{self.name} cannot lower a lone {op.name}: write it as a layer")
+        space = self.workspace(program)
+        space.used = len(program.register("work"))
+        blocks: dict[str, Block] = {}
+        calls: dict[tuple[object, ...], Call] = {}
+
+        def outlined(stem: str, ops: Iterable[Op]) -> Call:
+            name = fresh_name(stem, {*program.blocks, *blocks})
+            blocks[name] = tuple(ops)
+            return Call(name)
+
+        def lower(block: Block) -> Iterator[Op]:
+            for op in _runs(block):
+                if isinstance(op, list):
+                    yield from multiplexors(space, op)
+                elif isinstance(op, Diagonal | Givens):
+                    if (key := op.key()) not in calls:
+                        gates = diagonal(space, op) if isinstance(op, Diagonal) else givens(space, op)
+                        calls[key] = outlined(type(op).__name__.lower(), gates)
+                    yield calls[key]
+                else:
+                    yield measured(op) if isinstance(op, Gate) else op
+
+        for name in program.order:
+            blocks[name] = tuple(lower(program.blocks[name]))
+        if space.gradient:
+            blocks[MAIN] = (outlined("make_gradient", space.preparation()), *blocks[MAIN])
+        registers = {**program.registers, "work": space.used, "gradient": len(space.gradient)}
+        registers = {name: size for name, size in registers.items() if size}
+        lowered = Program(registers, {**blocks, **space.adders()}, program.outputs)
+        if self.qubits is not None and lowered.qubits > self.qubits:
+            raise InputError(f"this program needs {lowered.qubits} qubits, and the cap is {self.qubits}")
+        return lowered
+
+
+def _runs(block: Block) -> list[Op | list[Multiplexor]]:
+    """The block with its multiplexors gathered into the runs that are lowered together."""
+    items: list[Op | list[Multiplexor]] = []
+    for op in block:
+        if not isinstance(op, Multiplexor):
+            items.append(op)
+        elif items and isinstance(items[-1], list) and continues(items[-1][-1], op):
+            items[-1].append(op)
+        else:
+            items.append([op])
+    return items
+
+
+def _width(op: Diagonal | Givens | Multiplexor) -> int:
+    """A bound on the widest adder of the layer."""
+    if isinstance(op, Diagonal):
+        return (op.bits or 0) + 1 + (op.form == "pauli") + (op.control == "controlled")
+    return (op.bits or 0) + (isinstance(op, Givens) and not op.paired)

@@ -1,0 +1,59 @@
+"""The pass merge-rotations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from xascc.ir.ops import BasisChange, Diagonal, Op, Repeat
+from xascc.ir.program import Block, Program, callees
+from xascc.passes.base import Pass
+from xascc.passes.sequences import merged, same
+
+
+@dataclass(frozen=True)
+class MergeRotations(Pass):
+    """Neighbouring basis changes become one, and so do neighbouring diagonal layers.
+
+    The end of a step meets the start of the next by turning the loop: repeat {A B} is A repeat {B A} A⁻¹.
+    """
+
+    name = "merge-rotations"
+
+    def apply(self, program: Program) -> Program:
+        self.needs_fragment_level(program)
+        blocks = {name: tuple(merged(program.blocks[name])) for name in program.order}
+        heads: dict[frozenset[str], list[BasisChange | Diagonal]] = {}
+        for cycle in _private_cycles(program):
+            heads[cycle] = head = _head([blocks[name] for name in sorted(cycle)])
+            blocks.update({name: _turned(blocks[name], head) for name in cycle})
+
+        def wrapped(block: Block) -> Iterator[Op]:
+            for op in block:
+                head = heads.get(frozenset(op.blocks), []) if isinstance(op, Repeat) else []
+                yield from (*head, op, *(layer.inverse() for layer in reversed(head)))
+
+        return replace(program, blocks={name: tuple(merged(wrapped(ops))) for name, ops in blocks.items()})
+
+
+def _private_cycles(program: Program) -> list[frozenset[str]]:
+    """The sets of blocks that are repeated together and used in no other way."""
+    uses = {(isinstance(op, Repeat), frozenset(callees((op,)))) for op in set(program.operations())}
+    return [
+        names
+        for repeated, names in uses
+        if repeated and all(use == (True, names) or names.isdisjoint(use[1]) for use in uses)
+    ]
+
+
+def _head(bodies: list[Block]) -> list[BasisChange | Diagonal]:
+    """The opening layers, common to all the bodies, that save the most by moving to their ends."""
+    common: list[BasisChange | Diagonal] = []
+    for first, *others in zip(*(body[:2] for body in bodies), strict=False):
+        if not isinstance(first, BasisChange | Diagonal) or not all(same(first, other) for other in others):
+            break
+        common.append(first)
+    heads = [common[:length] for length in range(len(common) + 1)]
+    return min(heads, key=lambda head: sum(len(_turned(body, head)) for body in bodies))
+
+
+def _turned(body: Block, head: list[BasisChange | Diagonal]) -> Block:
+    return tuple(merged([*body[len(head) :], *head]))

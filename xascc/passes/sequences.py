@@ -1,0 +1,59 @@
+"""Algebra on runs of fragment-level layers, shared by the passes that rearrange them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from xascc.arrays import Floats
+from xascc.ir.ops import BasisChange, Diagonal, Op
+
+_TOLERANCE = 1e-11
+
+
+def merged(ops: Iterable[Op]) -> list[Op]:
+    """Neighbouring basis changes multiplied, neighbouring diagonal layers added, and identities dropped."""
+    result: list[Op] = []
+    for op in ops:
+        last = result[-1] if result else None
+        if isinstance(op, BasisChange) and isinstance(last, BasisChange):
+            result.pop()
+            op = BasisChange(op.matrix @ last.matrix)
+        elif isinstance(op, Diagonal) and isinstance(last, Diagonal) and _alike(op, last):
+            result.pop()
+            linear, quadratic = op.linear + last.linear, op.quadratic + last.quadratic
+            op = replace(op, linear=linear, quadratic=quadratic, bits=None)
+        if not _is_identity(op):
+            result.append(op)
+    return result
+
+
+def same(first: Op, second: Op) -> bool:
+    if isinstance(first, BasisChange) and isinstance(second, BasisChange):
+        return _close(first.matrix, second.matrix)
+    if isinstance(first, Diagonal) and isinstance(second, Diagonal):
+        terms = _close(first.linear, second.linear) and _close(first.quadratic, second.quadratic)
+        return terms and _alike(first, second)
+    return False
+
+
+def is_symmetric(ops: Sequence[Op]) -> bool:
+    """Whether the run is its own transpose: the same backwards with each basis change inverted."""
+    mirror = [op.inverse() if isinstance(op, BasisChange) else op for op in reversed(ops)]
+    if len(ops) % 2 and not isinstance(ops[len(ops) // 2], Diagonal):
+        return False
+    return all(map(same, ops, mirror))
+
+
+def _alike(first: Diagonal, second: Diagonal) -> bool:
+    return (first.control, first.form, first.bits) == (second.control, second.form, second.bits)
+
+
+def _is_identity(op: Op) -> bool:
+    if isinstance(op, BasisChange):
+        return _close(op.matrix, np.eye(len(op.matrix)))
+    return isinstance(op, Diagonal) and not op.linear.any() and not op.quadratic.any()
+
+
+def _close(first: Floats, second: Floats) -> bool:
+    return bool(abs(first - second).max() <= _TOLERANCE)

@@ -1,0 +1,44 @@
+"""The pass truncate."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from xascc.errors import InputError
+from xascc.ir.ops import Diagonal, Givens, Multiplexor, Op, rounded
+from xascc.ir.program import Program
+from xascc.ir.verifier import MAX_BITS
+from xascc.passes.base import Pass
+
+
+@dataclass(frozen=True)
+class Truncate(Pass):
+    """Each angle is rounded to the nearest multiple of 2π/2^bits, and rotations that round to nothing go.
+
+    The options are the bits of Givens angles, of diagonal layers' angles and of the state preparation's.
+    """
+
+    name = "truncate"
+    givens: int = 14
+    diagonal: int = 18
+    state: int = 10
+
+    def __post_init__(self) -> None:
+        if not all(2 <= bits <= MAX_BITS for bits in (self.givens, self.diagonal, self.state)):
+            raise InputError(f"{self.name} takes from 2 to {MAX_BITS} bits")
+
+    def apply(self, program: Program) -> Program:
+        self.needs_rotation_level(program)
+        return program.rewritten(self.round)
+
+    def round(self, op: Op) -> Iterator[Op]:
+        if isinstance(op, Givens):
+            angles = rounded(op.angles, self.givens)
+            yield replace(op, lower=op.lower[angles != 0], angles=angles[angles != 0], bits=self.givens)
+        elif isinstance(op, Diagonal):
+            linear, quadratic = rounded(op.linear, self.diagonal), rounded(op.quadratic, self.diagonal)
+            if linear.any() or quadratic.any():
+                yield replace(op, linear=linear, quadratic=quadratic, bits=self.diagonal)
+        elif isinstance(op, Multiplexor):
+            yield replace(op, angles=rounded(op.angles, self.state), bits=self.state)
+        else:
+            yield op
