@@ -5,6 +5,7 @@ import sys
 import typer
 
 from xascc._version import __version__
+from xascc.cli.estimate import estimate
 from xascc.errors import InputError, XasccError
 
 app = typer.Typer(
@@ -27,6 +28,9 @@ def _options(
     version: bool = typer.Option(False, "--version", callback=_version, help="Print the version."),
 ) -> None:
     pass
+
+
+app.command("estimate")(estimate)
 
 
 def main() -> None:
