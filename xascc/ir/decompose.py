@@ -10,29 +10,44 @@ from xascc.ir.ops import Givens
 _ZERO = 1e-10
 
 
-def decompose(matrix: Floats, bits: int | None = None) -> Givens:
-    """At most N(N−1)/2 rotations of neighbours, by QR elimination, with angles in [−π/2, π/2].
+def decompose(matrix: Floats, bits: int | None = None, resolution: float = 0.0) -> Givens:
+    """At most N(N−1)/2 rotations of neighbours, by QR elimination, with angles in (−π/2, π/2].
 
-    With `bits`, each angle is rounded as it is found, so later ones make up for it where they can, and an
-    entry under half a unit takes no rotation. Decomposing the result's matrix gives the same angles back.
+    With `bits`, each angle is rounded as it is found, so later ones make up for it where they can. An error
+    of `resolution` radians is worth one binary digit: each angle minimises (error/resolution)² + digits,
+    and entries too small to be worth a rotation take none. Decomposing the matrix of the result, with no
+    rounding, gives the same angles back.
     """
     work = np.array(matrix.T, dtype=float)
-    unit = 0.0 if bits is None else 2 * np.pi / 2**bits
+    negligible = _ZERO
+    if bits is not None:
+        resolution = max(resolution, 1e-3 * math.pi / 2**bits)
+        negligible = max(math.pi / 2**bits, 2.5 * resolution)
     lower, angles = [], []
     for column in range(len(work) - 1):
         started = False
         for p in range(len(work) - 2, column - 1, -1):
             above, below = work[p, column], work[p + 1, column]
-            if not started and abs(below) <= max(unit / 2, _ZERO):
+            if not started and abs(below) <= negligible:
                 continue
             started = True
-            angle = -math.atan(below / above) if abs(above) > _ZERO else np.pi / 2
-            if unit:
-                angle = (round(angle / unit) or math.copysign(1, angle)) * unit
-                angle = np.pi / 2 if abs(angle + np.pi / 2) < _ZERO else angle
+            angle = -math.atan(below / above) if abs(above) > _ZERO else math.pi / 2
+            if bits is not None:
+                angle = _cheapest(angle, bits, resolution)
             cos, sin = math.cos(angle), math.sin(angle)
             work[p : p + 2] = np.array([[cos, -sin], [sin, cos]]) @ work[p : p + 2]
             lower.append(p)
             angles.append(angle)
     signs = np.where(work.diagonal() < 0, -1, 1).astype(np.int64)
     return Givens(np.array(lower, dtype=np.int64), np.array(angles), signs, bits)
+
+
+def _cheapest(angle: float, bits: int, resolution: float) -> float:
+    """Never zero, since a gap in a column's rotations would not be found again."""
+    options = []
+    for digits in range(2, bits + 1):
+        unit = 2 * math.pi / 2**digits
+        option = (round(angle / unit) or math.copysign(1, angle)) * unit
+        options.append((((option - angle) / resolution) ** 2 + (digits if digits > 2 else 0), option))
+    best = min(options)[1]
+    return math.pi / 2 if best == -math.pi / 2 else best

@@ -91,5 +91,5 @@ def _runs(block: Block) -> list[Op | list[Multiplexor]]:
 def _width(op: Diagonal | Givens | Multiplexor) -> int:
     """A bound on the widest adder of the layer."""
     if isinstance(op, Diagonal):
-        return (op.bits or 0) + 1 + (op.form == "pauli") + (op.control == "controlled")
-    return (op.bits or 0) + (isinstance(op, Givens) and not op.paired)
+        return (op.bits or 0) + (op.form == "pauli") + (op.control == "controlled")
+    return op.bits or 0

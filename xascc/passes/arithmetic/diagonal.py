@@ -36,10 +36,9 @@ def diagonal(space: Workspace, op: Diagonal) -> Iterator[Op]:
 
 
 def _one_term(space: Workspace, term: Term, test: list[int], bits: int) -> list[Op]:
-    width = width_of([term.units], bits)
-    loads = space.load(term.units, bits)
     if not term.zero:
-        return space.phase(loads, [*test, *term.sign], width)
+        return pauli_rotation(space, [*test, *term.sign], -term.units, bits)
+    width = width_of([term.units], bits)
     setup, zero = term.flag(space.spare(width, 0))
-    loads += space.load(term.units, bits, zero)
+    loads = space.load(term.units, bits) + space.load(term.units, bits, zero)
     return [*setup, *space.phase(loads, [*test, *term.sign], width), *uncompute(setup)]

@@ -9,8 +9,12 @@ from xascc.passes.arithmetic.adder import Workspace, uncompute, width_of
 
 
 def pauli_rotation(space: Workspace, qubits: Sequence[int], units: int, bits: int) -> list[Op]:
-    """exp(−iθ Z…Z) with θ = 2π·units/2^bits."""
-    return space.phase(space.load(-units, bits), qubits, width_of([units], bits))
+    """exp(−iθ Z…Z) with θ = 2π·units/2^bits, up to a global phase: odd parity gains the phase 2θ."""
+    width = width_of([2 * units], bits)
+    if not qubits or not width:
+        return []
+    parity = [gate("cx", qubit, qubits[-1]) for qubit in qubits[:-1]]
+    return space.phase([*parity, *space.load(2 * units, bits, qubits[-1])], [], width)
 
 
 def givens(space: Workspace, op: Givens) -> Iterator[Op]:

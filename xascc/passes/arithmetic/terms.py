@@ -26,7 +26,7 @@ class Term:
 
     def toffolis(self, bits: int) -> int:
         """Its cost with an adder to itself."""
-        return adder_toffolis(width_of([self.units], bits)) + (len(self.zero) == 2)
+        return adder_toffolis(width_of([self.units * (1 if self.zero else 2)], bits)) + (len(self.zero) == 2)
 
     def flag(self, ancilla: int) -> tuple[list[Gate], int]:
         """Gates after which a qubit says that the value is 0, and that qubit."""
