@@ -32,6 +32,12 @@ def count(orbitals: int, electrons: tuple[int, int]) -> int:
     return comb(orbitals, electrons[0]) * comb(orbitals, electrons[1])
 
 
+def excitations(orbitals: int, electrons: tuple[int, int]) -> int:
+    """The number of determinants at most two excitations from a given one."""
+    up, down = (n * (orbitals - n) for n in electrons)
+    return (1 + up) * (1 + down) + sum(comb(n, 2) * comb(orbitals - n, 2) for n in electrons)
+
+
 def strings(orbitals: int, electrons: int) -> Ints:
     """Every string with this many electrons, in rising order, which is PySCF's."""
     none = np.zeros(0, dtype=np.int64)
@@ -52,6 +58,20 @@ def hop(masks: Ints, p: int, q: int) -> tuple[Ints, Floats]:
     where = np.flatnonzero(masks & (1 << p | 1 << q) == 1 << q)
     between = (1 << max(p, q)) - (2 << min(p, q)) if p != q else 0
     return where, 1.0 - 2.0 * (np.bitwise_count(masks[where] & between) & 1)
+
+
+def interleaving_signs(keys: Ints) -> Floats:
+    """The sign between each determinant and the same operators in the order 0α 0β 1α 1β …"""
+    alpha, beta = unpack(keys)
+    swaps = np.zeros(len(keys), dtype=np.int64)
+    for p in range(int(beta.max()).bit_length()):
+        swaps += (beta >> p & 1) * np.bitwise_count(alpha >> p + 1)
+    return 1.0 - 2.0 * (swaps & 1)
+
+
+def holes(keys: Ints, core: tuple[int, ...]) -> Ints:
+    """The number of electrons that each determinant lacks in the core orbitals."""
+    return np.bitwise_count(~keys & (mask(core) << MAX_ORBITALS | mask(core))).astype(np.int64)
 
 
 def pick(keys: Ints, values: Floats, wanted: Ints) -> Floats:

@@ -13,7 +13,7 @@ Product = Callable[[Floats], Floats]
 
 SPACE = 48  # vectors that Davidson's method keeps at first
 MAX_PRODUCTS = 1500
-_RIVAL_RESIDUAL = 0.3  # of a higher root's gap; less proves that it is mostly made of states that are higher
+_RIVAL_RESIDUAL = 0.03  # of a higher root's gap; it bounds the amplitude of any lower state in that root
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,11 @@ class Roots:
     residual: float
     converged: bool
     notes: tuple[str, ...] = ()
+
+
+def random_guesses(diagonal: Floats, count: int, random: np.random.Generator) -> Floats:
+    """Rows that lean to the low diagonal elements, yet have a part of every symmetry."""
+    return random.normal(size=(count, len(diagonal))) / (diagonal - diagonal.min() + 0.1) ** 4
 
 
 def lowest(product: Product, diagonal: Floats, guesses: Floats, tolerance: float) -> Roots:

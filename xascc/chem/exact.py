@@ -47,8 +47,8 @@ def exact_lines(problem: Problem, axis: str, broadening: float) -> Lines:
         raise InputError(f"the broadening must be positive, not {broadening}")
     memory.require(exact_bytes(problem), "the exact spectrum")
     sector = Sector(problem.hamiltonian, problem.core)
-    product = SectorOperator(replace(problem.hamiltonian, constant=0.0), sector)
     vector = determinants.pick(*problem.axes[axis].state.by_key(), sector.keys())
+    product = SectorOperator(replace(problem.hamiltonian, constant=0.0), sector, sector.mirror(vector))
     coefficients: list[tuple[float, float]] = []
     previous, check = None, 20
     with progress.task(f"Exact spectrum, {axis}") as advance:
@@ -61,7 +61,7 @@ def exact_lines(problem: Problem, axis: str, broadening: float) -> Lines:
                     break
                 if check >= MAX_STEPS:
                     raise ConvergenceError(
-                        f"the exact spectrum did not converge in {check} Lanczos steps; use a larger broadening"
+                        f"the exact spectrum did not converge in {check} Lanczos steps; broaden it more"
                     )
                 previous, check = lines, check + max(15, check // 8)
     lines = _lines(coefficients)

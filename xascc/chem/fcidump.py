@@ -220,5 +220,7 @@ def _check_repeats(path: Path, values: Floats, indices: Ints, numbers: Ints) -> 
     elif (indices[earlier] == indices[later]).all():
         cause = f"if these are spin blocks, {_UNRESTRICTED}"
     else:
-        cause = "without 8-fold symmetry these are complex orbitals or physicists' notation, which are not supported"
+        cause = (
+            "without 8-fold symmetry, these are complex orbitals or in physicists' notation: not supported"
+        )
     raise located(path, int(numbers[later]), f"this value contradicts line {numbers[earlier]}; {cause}")

@@ -154,7 +154,7 @@ def _molecule(geometry: Geometry, basis: str, charge: int, spin: int) -> Any:
 
 
 def _active_hamiltonian(field: Any, frozen: Floats, active: Floats) -> Hamiltonian:
-    """The frozen orbitals' mean field goes into the one-electron integrals, and their energy into the constant."""
+    """The frozen orbitals' mean field goes into h, and their energy into the constant."""
     from pyscf import ao2mo
 
     molecule = field.mol

@@ -33,7 +33,7 @@ def fix_signs(columns: Floats) -> Floats:
 
 
 def natural_orbitals(density: Floats, core: tuple[int, ...]) -> Floats:
-    """As columns, the eigenvectors of the density's non-core block by falling occupation. Core orbitals stay."""
+    """As columns, the eigenvectors of the density's non-core block by falling occupation; the core stays."""
     rotation = np.eye(len(density))
     valence = [p for p in range(len(density)) if p not in core]
     block = density[np.ix_(valence, valence)]

@@ -1,18 +1,27 @@
-"""From a system to what the circuits need: the Hamiltonian to evolve under, and the state m|I⟩ of each axis."""
+"""From a system to what the circuits need: the Hamiltonian to evolve under, and each axis's state m|I⟩."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from xascc.arrays import Floats
-from xascc.chem import determinants, fci, orbitals
+from xascc.chem import determinants, dmrg, fci, orbitals, sci
+from xascc.chem.ground import Ground
 from xascc.chem.hamiltonian import Hamiltonian
 from xascc.chem.state import State
-from xascc.chem.system import System
+from xascc.chem.statefile import read_state
+from xascc.chem.system import System, check_hamiltonian
 from xascc.chem.threads import serial_blas
 from xascc.errors import InputError
 
+_SOLVERS: dict[str, Callable[[Hamiltonian, tuple[int, ...], int], Ground]] = {
+    "fci": fci.solve,
+    "sci": sci.solve,
+    "dmrg": dmrg.solve,
+}
+_CORE_FILLING = 1.9
 _VANISHING = 1e-8  # an axis with less than this share of the strength is left out
 
 
@@ -28,8 +37,8 @@ class Axis:
 class Problem:
     """A core-valence separated Hamiltonian and the initial states, in the same orbitals.
 
-    `ground_energy` is that of the unseparated Hamiltonian. `notes` holds what a user should know of how it
-    was found.
+    `ground_energy` is that of the unseparated Hamiltonian. `solver` is "fci", "sci", "dmrg" or "file", and
+    `notes` holds what a user should know of how the ground state was found.
     """
 
     hamiltonian: Hamiltonian
@@ -43,18 +52,56 @@ class Problem:
 
 @serial_blas()
 def prepare(system: System, *, solver: str = "auto", state: Path | None = None, seed: int = 0) -> Problem:
-    """Find |I⟩, or read it from the file `state`, and apply the dipole of each axis to it."""
-    solver, ground = "fci", fci.solve(system.hamiltonian, system.core, seed)
-    return _problem(system, solver, ground)
+    """Find |I⟩, the lowest state whose spin equals its projection, and apply each axis's dipole to it.
+
+    `solver` is "fci", "sci" (selected CI), "dmrg", or "auto" for FCI where that is quick and selected CI
+    past it. `state` names a file that gives |I⟩ instead; the system's orbitals are then kept as they are.
+    """
+    if solver != "auto" and solver not in _SOLVERS:
+        raise InputError(f"unknown solver {solver!r}; choose auto, {', '.join(_SOLVERS)}")
+    if seed < 0:
+        raise InputError(f"the seed must not be negative, and is {seed}")
+    if state is not None:
+        if solver != "auto":
+            raise InputError(f"give either a state file or the solver {solver}, not both")
+        return _problem(system, "file", _given(system.hamiltonian, state))
+    if solver == "auto":
+        solver = _automatic(system.hamiltonian)
+    return _problem(system, solver, _SOLVERS[solver](system.hamiltonian, system.core, seed))
 
 
 @serial_blas()
 def ground_state_energy(hamiltonian: Hamiltonian) -> float:
-    """The energy of the lowest state whose total spin equals its projection."""
-    return fci.solve(hamiltonian, (), 0).energy
+    """The energy of the lowest state whose spin equals its projection.
+
+    It is exact where FCI is quick, and past that the upper bound that selected CI gives.
+    """
+    check_hamiltonian(hamiltonian)
+    return _SOLVERS[_automatic(hamiltonian)](hamiltonian, (), 0).energy
 
 
-def _problem(system: System, solver: str, ground: fci.Ground) -> Problem:
+def _automatic(hamiltonian: Hamiltonian) -> str:
+    return "fci" if fci.is_quick(hamiltonian) else "sci"
+
+
+def _given(hamiltonian: Hamiltonian, path: Path) -> Ground:
+    """The state in a file. Truncation may spoil its spin a little, but not halfway to the next multiplet."""
+    state = read_state(path, hamiltonian)
+    spin = (hamiltonian.electrons[0] - hamiltonian.electrons[1]) / 2
+    if (found := state.spin_squared()) >= (spin + 1) ** 2 - 1e-9:
+        raise InputError(
+            f"{path}: the state has <S^2> = {found:.3f} where {spin * (spin + 1):g} is expected; "
+            "check its spin and its `signs` line"
+        )
+    note = f"the ground state is the one in {path.name}, and the ground energy its expectation value"
+    return Ground(state.energy(hamiltonian), state, np.eye(hamiltonian.orbitals), (note,))
+
+
+def _problem(system: System, solver: str, ground: Ground) -> Problem:
+    for p in system.core:
+        filling = ground.state.amplitudes**2 @ ((ground.state.alpha >> p & 1) + (ground.state.beta >> p & 1))
+        if filling < _CORE_FILLING:
+            raise InputError(f"orbital {p} is not a core orbital: it holds {filling:.2f} electrons, not 2")
     hamiltonian = separate(orbitals.rotate(system.hamiltonian, ground.rotation), system.core)
     dipoles = ground.rotation.T @ system.dipoles @ ground.rotation
     found = {name: _excite(ground.state, m, system.core) for name, m in zip("xyz", dipoles, strict=True)}
@@ -92,7 +139,6 @@ def _excite(ground: State, dipole: Floats, core: tuple[int, ...]) -> Axis | None
     """Σ m_pq a†_pσ a_qσ |I⟩: its part with one core hole, or without a core its part orthogonal to |I⟩."""
     n = ground.orbitals
     ground_keys, amplitudes = ground.by_key()
-    core_mask = determinants.mask(core) * (1 + (1 << determinants.MAX_ORBITALS))
     keys, values = ground_keys[:0], amplitudes[:0]
     for p in range(n):
         new_keys, new_values = [keys], [values]
@@ -102,7 +148,7 @@ def _excite(ground: State, dipole: Floats, core: tuple[int, ...]) -> Axis | None
             for shift in (determinants.MAX_ORBITALS, 0):
                 where, signs = determinants.hop(ground_keys, p + shift, q + shift)
                 moved = ground_keys[where] ^ (1 << p + shift) ^ (1 << q + shift)
-                kept = np.bitwise_count(~moved & core_mask) == min(len(core), 1)
+                kept = determinants.holes(moved, core) == min(len(core), 1)
                 new_keys.append(moved[kept])
                 new_values.append((dipole[p, q] * signs * amplitudes[where])[kept])
         keys, values = determinants.merge(new_keys, new_values)

@@ -34,8 +34,8 @@ def hartree_fock(molecule: Any) -> tuple[Any, tuple[str, ...]]:
             second_order.kernel(field.mo_coeff, field.mo_occ)
             if second_order.converged:
                 note = (
-                    f"Hartree-Fock did not converge with DIIS; a level shift of {shift} Ha and the second-order "
-                    f"solver reached {second_order.e_tot:.6f} Ha. Other solutions may lie close by"
+                    f"Hartree-Fock did not converge with DIIS; a level shift of {shift} Ha and the "
+                    f"second-order solver reached {second_order.e_tot:.6f} Ha. Other solutions may lie close"
                 )
                 return second_order.undo_soscf(), (note,)
     raise ConvergenceError(

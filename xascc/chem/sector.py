@@ -80,12 +80,29 @@ class Sector:
         parts = np.split(vector, ends[:-1])
         return [part.reshape(len(alpha), -1) for part, (alpha, _) in zip(parts, self.blocks, strict=True)]
 
+    def mirror(self, vector: Floats) -> int:
+        """±1 if the β-hole block is ± the transpose of the α-hole block, as for any pure spin with M = 0.
+
+        The vector is then made so exactly, in place. Otherwise 0.
+        """
+        if len(self.blocks) == 2 and np.array_equal(self.blocks[0][0], self.blocks[1][1]):
+            first, second = self.split(vector)
+            for sign in (1, -1):
+                if np.linalg.norm(second - sign * first.T) <= 1e-5 * np.linalg.norm(vector):
+                    second[:] = sign * first.T
+                    return sign
+        return 0
+
 
 class SectorOperator:
-    """The product with H projected on a sector, as H = constant + H_α + H_β + Σ (pq|rs) E^α_pq E^β_rs."""
+    """The product with H projected on a sector, as H = constant + H_α + H_β + Σ (pq|rs) E^α_pq E^β_rs.
 
-    def __init__(self, hamiltonian: Hamiltonian, sector: Sector) -> None:
-        self._sector, self._constant = sector, hamiltonian.constant
+    `mirror` = ±1 promises vectors for which `Sector.mirror` gives that sign. H keeps the symmetry, so only
+    the first block is computed.
+    """
+
+    def __init__(self, hamiltonian: Hamiltonian, sector: Sector, mirror: int = 0) -> None:
+        self._sector, self._constant, self._mirror = sector, hamiltonian.constant, mirror
         self._same_spin = [[self._one_spin(hamiltonian, masks) for masks in block] for block in sector.blocks]
         n = hamiltonian.orbitals
         integrals = hamiltonian.two_body.reshape(n * n, n * n)
@@ -131,11 +148,13 @@ class SectorOperator:
                 if i == block:
                     kernels.add_opposite_spin(first, last, *tables, sources[j], target)
 
+        computed = list(enumerate(targets[:1] if self._mirror else targets))
         if len(vector) < _THREADED_SIZE:
-            for block, target in enumerate(targets):
+            for block, target in computed:
                 fill((block, 0, len(target)))
         else:
-            spread(
-                fill, [(i, *rows) for i, t in enumerate(targets) for rows in ranges(len(t), len(t) // 4 + 1)]
-            )
+            shares = max(4, workers())
+            spread(fill, [(i, *rows) for i, t in computed for rows in ranges(len(t), len(t) // shares + 1)])
+        if self._mirror:
+            targets[1][:] = self._mirror * targets[0].T
         return result

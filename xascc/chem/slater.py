@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from xascc.chem.kernels import Columns, Groups
 
 _ROWS = 2048  # rows of the matrix that one thread builds at a time
+_TERMS = 500_000  # couplings that one thread looks at in one go
+_REACHED = 6_000_000
 _LANES = 8  # partial sums of a product; fixed, so that results do not depend on the number of cores
 
 
@@ -134,7 +136,10 @@ def expectation(hamiltonian: Hamiltonian, alpha: Ints, beta: Ints, amplitudes: F
 def coupled(
     hamiltonian: Hamiltonian, alpha: Ints, beta: Ints, amplitudes: Floats, cutoff: float
 ) -> tuple[Ints, Floats]:
-    """Σ_i ⟨D|H|D_i⟩·c_i over D_i ≠ D, leaving out terms under `cutoff`: the rising keys of D, and the sums."""
+    """Σ_i ⟨D|H|D_i⟩·c_i over D_i ≠ D, without terms under `cutoff`: the rising keys of D, and the sums.
+
+    If millions are reached, the weakest are dropped along the way to bound the memory.
+    """
     from xascc.chem import kernels
 
     h, g = _integrals(hamiltonian)
@@ -142,14 +147,16 @@ def coupled(
 
     def part(rows: tuple[int, int]) -> tuple[Ints, Floats]:
         some = slice(*rows)
-        new_alpha, new_beta, terms = kernels.couplings(
-            h, g, alpha[some], beta[some], amplitudes[some], cutoff
-        )
-        return determinants.merge([determinants.pack(new_alpha, new_beta)], [terms])
+        *reached, terms = kernels.couplings(h, g, alpha[some], beta[some], amplitudes[some], cutoff)
+        return determinants.merge([determinants.pack(*reached)], [terms])
 
     keys, sums = np.zeros(0, dtype=np.int64), np.zeros(0)
-    pieces = ranges(len(alpha), 128)
+    each = determinants.excitations(hamiltonian.orbitals, hamiltonian.electrons)
+    pieces = ranges(len(alpha), 1 + _TERMS // each)
     for first, last in ranges(len(pieces), 32):
         parts = spread(part, pieces[first:last])
         keys, sums = determinants.merge([keys, *(k for k, _ in parts)], [sums, *(s for _, s in parts)])
+        if len(keys) > _REACHED:
+            strongest = np.sort(np.argpartition(-np.abs(sums), _REACHED)[:_REACHED])
+            keys, sums = keys[strongest], sums[strongest]
     return keys, sums

@@ -4,6 +4,7 @@ Transition-metal clusters have states of different spin within a millihartree of
 penalty on S² separates only slowly. In this basis the other spins are simply absent.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -46,7 +47,7 @@ def _coupling(shells: int, excess: int) -> tuple[Ints, Floats]:
 class SpinBasis:
     """The functions with S = M = (α − β)/2 on some configurations, and the determinants that they span."""
 
-    def __init__(self, orbitals: int, electrons: tuple[int, int], packed: Ints) -> None:
+    def __init__(self, electrons: tuple[int, int], packed: Ints) -> None:
         excess = electrons[0] - electrons[1]
         packed = np.unique(packed)
         shells = open_shells(packed)
@@ -65,10 +66,7 @@ class SpinBasis:
         order = np.argsort(grouped)
         self.keys: Ints = grouped[order]
         self._places = np.argsort(order)
-        # The functions are products in order of orbital; a determinant has all its α operators first.
-        alpha, beta = determinants.unpack(grouped)
-        swaps = sum((beta >> p & 1) * np.bitwise_count(alpha >> p + 1) for p in range(orbitals))
-        self._signs = 1.0 - 2.0 * (swaps & 1)
+        self._signs = determinants.interleaving_signs(grouped)  # spins were coupled in order of orbital
 
     def _apply(self, vector: Floats, matrices: list[Floats]) -> Floats:
         ends = np.cumsum([count * len(matrix) for count, matrix in zip(self._counts, matrices, strict=True)])
@@ -84,6 +82,10 @@ class SpinBasis:
     def project(self, amplitudes: Floats) -> Floats:
         """The transpose of `expand`: the part of a vector that has S = M."""
         return self._apply(self._signs * amplitudes[self._places], self._matrices)
+
+    def restrict(self, product: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+        """An operator on the determinants as one on the functions."""
+        return lambda coefficients: self.project(product(self.expand(coefficients)))
 
     def average(self, values: Floats) -> Floats:
         """For each function, the mean of `values` over its determinants, weighted by amplitude²."""

@@ -14,6 +14,7 @@ from xascc.chem.hamiltonian import Hamiltonian
 from xascc.chem.problem import Problem
 from xascc.chem.sector import Sector, sector_size
 from xascc.chem.state import State
+from xascc.chem.threads import serial_blas
 from xascc.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,7 +22,10 @@ if TYPE_CHECKING:
 
     from xascc.chem.kernels import Columns
 
-_NEAR = 0.25  # Ha; determinants this close to the state's mean diagonal energy count as resonant with it
+_NEAR = 0.25  # Ha; δ: determinants this close to the state's mean energy count as resonant with it
+_TIMES = (2.0, 7.0, 17.0)  # 1/Ha
+_KRYLOV = 60
+_CUTOFF = 1e-5  # Ha
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,35 +66,59 @@ class Subspace:
         return determinants.pick(*state.by_key(), determinants.pack(self.alpha, self.beta))
 
 
+@serial_blas()
 def model_space(problem: Problem, axis: str, size: int = 4000) -> Subspace:
     """At most `size` determinants with one core hole that matter most for one axis's spectrum.
 
-    If there are more, the state's leading determinants fill up to half the room. The others are ranked by
-    c_D² + (Σ_i ⟨D|H|D_i⟩ c_i)² / ((H_DD − Ē)² + δ²): the weight they have, plus the weight that evolution
-    brings them to first order, with Ē the state's mean diagonal energy.
+    If there are more, the space starts from the state's leading determinants and grows in rounds. In each
+    the state is evolved inside it, and a determinant D outside is ranked by
+    c_D² + mean_t |Σ_i ⟨D|H|D_i⟩ c_i(t)|² / ((H_DD − Ē)² + δ²): the weight it has, plus the weight that
+    evolution brings it to first order, with Ē the state's mean energy.
     """
     if size < 1:
         raise InputError(f"a model space needs at least one determinant, not {size}")
     hamiltonian, state = problem.hamiltonian, problem.axes[axis].state
+    n = hamiltonian.orbitals
     if sector_size(hamiltonian, problem.core) <= size:
-        return Subspace(hamiltonian.orbitals, *determinants.unpack(Sector(hamiltonian, problem.core).keys()))
-    leading = state.largest(max(1, size // 2))
-    mean = leading.amplitudes**2 @ slater.diagonal(hamiltonian, leading.alpha, leading.beta)
-    own_keys, own = state.by_key()
-    core = determinants.mask(problem.core) * (1 + (1 << determinants.MAX_ORBITALS))
-    chosen = newest = determinants.pack(leading.alpha, leading.beta)
-    amplitudes = leading.amplitudes
-    while len(newest) and len(chosen) < size:
-        cutoff = 1e-4 * np.abs(amplitudes).max()
-        keys, sums = slater.coupled(hamiltonian, *determinants.unpack(newest), amplitudes, cutoff)
-        spare = determinants.pack(state.alpha[:size], state.beta[:size])
-        keys, sums = determinants.merge([keys, spare], [sums, np.zeros(len(spare))])
-        wanted = (np.bitwise_count(~keys & core) == min(len(problem.core), 1)) & ~np.isin(keys, chosen)
-        keys, sums = keys[wanted], sums[wanted]
+        return Subspace(n, *determinants.unpack(Sector(hamiltonian, problem.core).keys()))
+    own = state.by_key()
+    leading = determinants.pack(state.alpha[:size], state.beta[:size])
+    chosen = leading[: max(1, size // 8)]
+    while len(chosen) < size:
+        space = Subspace(n, *determinants.unpack(chosen))
+        mean, snapshots = _evolve(space.matrix(hamiltonian), space.vector(state))
+        parts = [slater.coupled(hamiltonian, space.alpha, space.beta, c, _CUTOFF) for c in snapshots]
+        keys, squares = determinants.merge(
+            [leading, *(reached for reached, _ in parts)],
+            [np.zeros(len(leading)), *(sums**2 / len(_TIMES) for _, sums in parts)],
+        )
+        wanted = (determinants.holes(keys, problem.core) == bool(problem.core)) & ~np.isin(keys, chosen)
+        if not wanted.any():
+            break
+        keys, squares = keys[wanted], squares[wanted]
         gaps = slater.diagonal(hamiltonian, *determinants.unpack(keys)) - mean
-        brought = sums / np.hypot(gaps, _NEAR)
-        scores = np.hypot(brought, determinants.pick(own_keys, own, keys))
-        best = np.argsort(-scores, kind="stable")[: size - len(chosen)]
-        newest, amplitudes = keys[best], np.copysign(scores[best], brought[best])
-        chosen = np.concatenate([chosen, newest])
-    return Subspace(hamiltonian.orbitals, *determinants.unpack(chosen))
+        scores = determinants.pick(*own, keys) ** 2 + squares / (gaps**2 + _NEAR**2)
+        room = min(size - len(chosen), len(chosen))
+        chosen = np.concatenate([chosen, keys[np.argsort(-scores, kind="stable")[:room]]])
+    return Subspace(n, *determinants.unpack(chosen))
+
+
+def _evolve(matrix: csr_matrix, vector: Floats) -> tuple[float, list[Floats]]:
+    """The mean energy Ē, and the real and imaginary parts of exp(−i(H − Ē)t)·vector at each of `_TIMES`.
+
+    A short Krylov basis is enough, since the result only ranks determinants.
+    """
+    basis = np.empty((min(_KRYLOV, len(vector)), len(vector)))
+    images = np.empty_like(basis)
+    following, size = vector, 0
+    while size < len(basis) and np.linalg.norm(following) > 1e-8:
+        basis[size] = following / np.linalg.norm(following)
+        following = images[size] = matrix @ basis[size]
+        size += 1
+        for _ in range(2):
+            following = following - (basis[:size] @ following) @ basis[:size]
+    reduced = basis[:size] @ images[:size].T
+    energies, mixing = np.linalg.eigh(reduced)
+    phases = np.exp(-1j * np.outer(_TIMES, energies - reduced[0, 0]))
+    evolved = (phases * mixing[0]) @ mixing.T @ basis[:size]
+    return float(reduced[0, 0]), [*evolved.real, *evolved.imag]

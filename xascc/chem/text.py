@@ -39,7 +39,7 @@ def quoted(text: str) -> str:
 
 
 def real(token: str) -> float:
-    """A finite number, as Python, Fortran (1.0D-3, 1.0-100), Mathematica (1*^-3) or a typesetter writes it."""
+    """A finite number, as Python, Fortran (1.0D-3, 1.0-100) or Mathematica (1*^-3) writes it."""
     try:
         value = float(token)
     except ValueError:

@@ -57,7 +57,8 @@ def _read_frame(path: Path, lines: Iterator[tuple[int, str]], first: int, count:
     if count == 0:
         raise located(path, first, "a frame needs at least one atom")
     number, comment = next(lines, (first, ""))
-    symbols, positions = [], []
+    symbols: list[str] = []
+    positions = []
     try:
         element, position, width = _columns(comment)
         for number, line in lines:  # noqa: B007  (the handler reports it)
@@ -86,7 +87,7 @@ def _fields(line: str) -> list[str]:
 
 
 def _columns(comment: str) -> tuple[int, int, int]:
-    """The element's column, the first coordinate's, and how many are needed, from extended XYZ's Properties."""
+    """From extended XYZ's Properties: the element's column, the first coordinate's, and how many it takes."""
     match = _PROPERTIES.search(comment)
     if not match:
         return 0, 1, 4
