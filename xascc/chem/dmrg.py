@@ -42,12 +42,16 @@ def solve(hamiltonian: Hamiltonian, core: tuple[int, ...], seed: int) -> Ground:
             driver.bw.b.Random.rand_seed(seed % 2**31 + 1)  # zero would ask for the clock
             driver.initialize_system(n_sites=n, n_elec=up + down, spin=up - down)
             energy, mps, notes = _optimise(driver, rotated, occupations)
+            # The conversion to determinants loses amplitude unless the first site alone is the centre.
+            mps = driver.adjust_mps(mps, dot=1)[0]
+            driver.align_mps_center(mps, ref=0)
             mps = driver.mps_change_to_sz(mps, "SZ", sz=up - down)
             driver.symm_type = SymmetryTypes.SZ
             driver.initialize_system(n_sites=n, n_elec=up + down, spin=up - down)
             sites, amplitudes = driver.get_csf_coefficients(mps, cutoff=_CUTOFF, iprint=0)
         finally:
             driver.finalize()
+    amplitudes *= np.sqrt(up - down + 1)  # block2 spreads the norm over the members of the multiplet
     keys = _keys(sites.astype(np.int64))
     state = State.from_keys(n, keys, amplitudes * determinants.interleaving_signs(keys))
     note = (

@@ -129,7 +129,7 @@ def _read_entries(path: Path, lines: Iterator[tuple[int, str]], orbitals: int) -
         try:
             fields = _fields(line)
             columns = columns or len(fields)
-            if len(fields) not in (5, 6) or len(fields) < columns:
+            if len(fields) not in (5, 6) or len(fields) != columns:
                 raise LineError(f"expected a value and four indices, found {quoted(line)}; is it cut short?")
             value = real(fields[0])
             if abs(value) > _LARGEST:
@@ -186,6 +186,7 @@ def _assemble(
         )
     integral = two | one | constant
     _check_repeats(path, values[integral], indices[integral], numbers[integral])
+    _check_partners(path, values[two], indices[two], numbers[two])
 
     one_body, two_body = np.zeros((orbitals,) * 2), np.zeros((orbitals,) * 4)
     p, q = indices[one, :2].T - 1
@@ -224,3 +225,17 @@ def _check_repeats(path: Path, values: Floats, indices: Ints, numbers: Ints) -> 
             "without 8-fold symmetry, these are complex orbitals or in physicists' notation: not supported"
         )
     raise located(path, int(numbers[later]), f"this value contradicts line {numbers[earlier]}; {cause}")
+
+
+def _check_partners(path: Path, values: Floats, indices: Ints, numbers: Ints) -> None:
+    """Refuse a 4-fold listing that gives (pq|rs) without (pq|sr), which says that the second is zero."""
+    p, q, r, s = indices.T
+    paired = (p != q) & (r != s)
+    keys = _pair(_pair(p, q), _pair(r, s))
+    aligned = (p > q) == (r > s)
+    complete = np.intersect1d(keys[paired & aligned], keys[paired & ~aligned])
+    if len(complete):
+        alone = np.flatnonzero(paired & (np.abs(values) > _DISAGREEMENT) & ~np.isin(keys, complete))
+        if len(alone):
+            cause = "(pq|rs) has no (pq|sr), although others have theirs: complex orbitals are not supported"
+            raise located(path, int(numbers[alone[0]]), cause)

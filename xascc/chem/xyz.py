@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,10 @@ class Geometry:
 
 def read_xyz(path: Path) -> list[Geometry]:
     """Every frame of the file. A lattice is ignored: a frame is the atoms listed."""
-    lines = numbered_lines(path, files.read_text(path, MAX_XYZ_BYTES))
+    text = files.read_text(path, MAX_XYZ_BYTES)
+    lines = numbered_lines(path, text)
+    if _is_double_spaced(text):
+        lines = islice(lines, 0, None, 2)
     frames: list[Geometry] = []
     for number, line in lines:
         fields = line.partition("#")[0].split()
@@ -44,6 +48,14 @@ def read_xyz(path: Path) -> list[Geometry]:
     if not frames:
         raise InputError(f"{path}: the file holds no atoms")
     return frames
+
+
+def _is_double_spaced(text: str) -> bool:
+    """Whether every line end is doubled, as when CRLF is converted twice."""
+    if "\n" in text.rstrip().replace("\n\n", ""):
+        return False
+    title = text.split("\n", 3)[2:3]
+    return bool(title) and not _looks_like_atom(_fields(title[0]))
 
 
 def _looks_like_atom(fields: list[str]) -> bool:
@@ -80,10 +92,10 @@ def _read_frame(path: Path, lines: Iterator[tuple[int, str]], first: int, count:
 
 def _fields(line: str) -> list[str]:
     """Columns parted by blanks, or by commas where these cannot be decimal marks."""
-    fields = line.partition("#")[0].split()
-    if fields and "," in fields[0]:
-        return " ".join(fields).replace(",", " ").split()
-    return [field.rstrip(",") for field in fields]
+    line = line.partition("#")[0]
+    if "," in line and not re.search(r"\d\s+[-+\d]", line):
+        line = line.replace(",", " ")
+    return [field.rstrip(",") for field in line.split()]
 
 
 def _columns(comment: str) -> tuple[int, int, int]:
