@@ -5,7 +5,9 @@ import sys
 import typer
 
 from xascc._version import __version__
+from xascc.cli.cluster import cluster
 from xascc.cli.estimate import estimate
+from xascc.cli.fingerprint import fingerprint
 from xascc.errors import InputError, XasccError
 
 app = typer.Typer(
@@ -31,6 +33,8 @@ def _options(
 
 
 app.command("estimate")(estimate)
+app.command("cluster")(cluster)
+app.command("fingerprint")(fingerprint)
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""From circuits' results to spectra, and from spectra to fingerprints."""
