@@ -185,7 +185,7 @@ def test_a_bad_cut_writes_nothing(tmp_path, options, cause):
 
 
 def test_the_command_lists_sites():
-    assert "2 Mn at 1.90–1.91, 4 Li at 2.04–2.17" in xascc("cluster", CATHODE).out
+    assert "2 Mn at 1.90-1.91, 4 Li at 2.04-2.17" in xascc("cluster", CATHODE).out
     sites = json.loads(xascc("cluster", CATHODE, "--element", "o", "--json").out)["sites"]
     assert [site["labels"] for site in sites] == [["O1"], ["O2"]]
 

@@ -74,6 +74,7 @@ def test_candidates_that_differ_by_a_shift_need_the_shift():
     free = fit_mix(measured, candidates)
     assert free.unresolved == ("a", "moved")
     assert "fits as well" in free.notes[0]
+    assert "give it if it is known" in free.notes[1]
     given = fit_mix(measured, candidates, FitOptions(shift_ev=SHIFT))
     assert (given.unresolved, given.shift_ev, given.shift_stderr_ev) == ((), SHIFT, None)
     assert given.weights[0].low > 0.97

@@ -74,13 +74,13 @@ def _show_sites(sites: list["Site"], notes: tuple[str, ...], as_json: bool) -> N
     if as_json:
         print(json.dumps({"sites": [site._asdict() for site in sites], "notes": notes}, indent=2))
         return
-    print(f"{'Site':<8} {'Element':<8} {'In cell':>7}  First shell (Å)")
+    print(f"{'Site':<8} {'Element':<8} {'In cell':>7}  First shell (angstrom)")
     for site in sites:
         shell: dict[str, list[str]] = {}
         for symbol, distance in site.neighbours:
             shell.setdefault(symbol, []).append(f"{distance:.2f}")
         parts = [
-            f"{len(at)} {symbol} at {'–'.join(dict.fromkeys((at[0], at[-1])))}"
+            f"{len(at)} {symbol} at {'-'.join(dict.fromkeys((at[0], at[-1])))}"
             for symbol, at in shell.items()
         ]
         print(f"{site.labels[0]:<8} {site.element:<8} {site.multiplicity:>7}  {', '.join(parts)}")

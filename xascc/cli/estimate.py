@@ -105,8 +105,8 @@ def _table(model: PaperModel) -> list[str]:
         lines.append(f"That is too few: memory and workspace need {2 * model.qubits} together.")
     return [
         *lines,
-        f"The best α is {best.alpha:.3f}: it saves ×{best.against_alpha_one:.3f} against α = 1 "
-        f"and ×{best.against_uniform:.1f} against uniform shots.",
+        f"The best alpha is {best.alpha:.3f}: it saves x{best.against_alpha_one:.3f} against 1 "
+        f"and x{best.against_uniform:.1f} against uniform shots.",
         f"The model charges {model.rotation_bits} Toffolis a rotation, whatever its angle. "
         "`xascc compile` counts real gates.",
     ]
@@ -125,8 +125,8 @@ def _compared(name: str, cost: Cost, published: Cost | None) -> list[str]:
 def _savings_table() -> list[str]:
     lines = ["", f"{'Savings at 18 orbitals':<32}{'published':>10}{'formulas':>10}"]
     for saving in savings():
-        formula = "" if saving.formula is None else f"×{saving.formula:.3g}"
-        lines.append(f"{saving.name:<32}{f'×{saving.published:g}':>10}{formula:>10}  {saving.how}")
+        formula = "" if saving.formula is None else f"x{saving.formula:.3g}"
+        lines.append(f"{saving.name:<32}{f'x{saving.published:g}':>10}{formula:>10}  {saving.how}")
     return lines
 
 

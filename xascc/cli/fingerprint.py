@@ -71,7 +71,7 @@ def _table(result: "Fingerprint", output: Path | None) -> list[str]:
     for name, value, _, low, high in result.weights:
         lines.append(f"{name:<{width}}  {value:6.1%}  {low:.1%} to {high:.1%}")
     energy, residual = result.measured.energy_ev, result.summary()["residual"]
-    shift = "given" if result.shift_stderr_ev is None else f"fitted, ± {result.shift_stderr_ev:.2g}"
+    shift = "given" if result.shift_stderr_ev is None else f"fitted, +/- {result.shift_stderr_ev:.2g}"
     broadening = "fitted" if result.options.broadening_ev is None else "given"
     lines += [
         "",

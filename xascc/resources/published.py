@@ -83,8 +83,8 @@ def savings() -> tuple[Saving, ...]:
             "Perturbative Trotter step",
             10.8,
             sum(time * math.sqrt(time) for time in times) / sum(times),
-            "against a step that shrinks as 1/√t, with equal shots at all times",
+            "against a step that shrinks as 1/sqrt(t), with equal shots at all times",
         ),
-        Saving("Sampling", 17.9, model.sampling.against_uniform, "the best α against α = 0", False),
+        Saving("Sampling", 17.9, model.sampling.against_uniform, "the best alpha against 0", False),
         Saving("Double measurement", 1.49, None, "an average over states, outside the cost formulas", False),
     )

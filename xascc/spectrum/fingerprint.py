@@ -16,6 +16,7 @@ from scipy import fft, optimize, special
 from scipy.interpolate import CubicSpline
 
 from xascc.arrays import Floats
+from xascc.chem.threads import serial_blas
 from xascc.errors import InputError
 from xascc.spectrum.measured import Spectrum
 
@@ -272,6 +273,7 @@ class _Noise(NamedTuple):
     quantile: float
 
 
+@serial_blas()
 def fit_mix(
     measured: Spectrum, candidates: Mapping[str, Spectrum], options: FitOptions | None = None
 ) -> Fingerprint:
@@ -311,9 +313,12 @@ def fit_mix(
         )
     if not detected:
         notes.append("For a residual of this size, the mix fits hardly better than the background alone.")
+    unresolved = tuple(weight.name for weight in weights if weight.high - weight.low > UNRESOLVED_WIDTH)
+    if unresolved and detected and options.shift_ev is None:
+        notes.append("A fitted shift can stand in for a change of weights; give it if it is known.")
     return Fingerprint(
         weights=weights,
-        unresolved=tuple(weight.name for weight in weights if weight.high - weight.low > UNRESOLVED_WIDTH),
+        unresolved=unresolved,
         shift_ev=best.shift,
         shift_stderr_ev=shift_error,
         broadening_ev=math.sqrt(best.variance / _VARIANCE),
@@ -437,7 +442,7 @@ def _cautions(
             f"The extra broadening is at its limit of {MAX_FITTED_BROADENING_EV:g} eV; give a larger one."
         )
     if elsewhere := [each.shift for each in rivals if abs(each.shift - best.shift) > _SCAN_STEP]:
-        notes.append(f"A shift of {elsewhere[0]:+.2f} eV fits as well. Giving the shift would settle it.")
+        notes.append(f"A shift of {elsewhere[0]:+.2f} eV fits as well.")
     energy = model.energy - best.shift
     for name, each in candidates.items():
         total = np.abs(each.signal).sum()
