@@ -1,15 +1,24 @@
 """The kernel that runs reversible gates on many basis states at once, 64 to a machine word."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from xascc.backends.simulator.jit import kernel
 
 Planes = NDArray[np.uint64]
 
 FLIP, COMPUTE, UNCOMPUTE, NEGATE, TURN, TURN_BACK = range(6)
+KINDS = {
+    **dict.fromkeys(["x", "cx", "ccx"], FLIP),
+    "and": COMPUTE,
+    **dict.fromkeys(["unand", "erase"], UNCOMPUTE),  # both outcomes of a sound `erase` leave the same state
+    **dict.fromkeys(["z", "cz"], NEGATE),
+    "s": TURN,
+    "sdg": TURN_BACK,
+}
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel
 def run_gates(planes: Planes, gates: NDArray[np.int32]) -> int:
     """Row q of `planes` is qubit q. The last three are all ones, and the low and high bit of a power of i.
 

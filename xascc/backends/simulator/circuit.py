@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from xascc.arrays import Complexes
 from xascc.errors import InputError
 from xascc.ir.gates import Gate
 from xascc.ir.ops import TEST, BasisChange, Call, Diagonal, Givens, Multiplexor, Op, Prepare, Repeat
-from xascc.ir.program import MAIN, Program
+from xascc.ir.program import MAIN, Block, Program
+from xascc.ir.verifier import check
 
 SystemLayer = BasisChange | Givens | Diagonal
 HeadOp = Gate | Prepare | Multiplexor
@@ -19,9 +21,9 @@ MAX_OPERATIONS = 20_000_000
 
 @dataclass
 class Circuit:
-    """`head` prepares the system, and the layers `before`, `count` of the `steps` in turn and `after` evolve it.
+    """`head` prepares the system. Then come the layers `before`, `count` of the `steps` in turn, and `after`.
 
-    The test qubit is in the state `start` during the evolution, and `readout` acts on it before it is measured.
+    The test qubit is in the state `start` meanwhile, and `readout` acts on it before it is measured.
     """
 
     head: list[HeadOp] = field(default_factory=list)
@@ -60,12 +62,15 @@ def take_apart(program: Program, *, stepped: bool = False) -> Circuit:
     With `stepped`, the steps are those of the one repeat in `main`. Otherwise they are those of its first
     repeat of nothing but layers and phases, if it has one, and other repeats are written out.
     """
+    check(program)
     main = program.blocks[MAIN]
     if stepped and (repeats := sum(isinstance(op, Repeat) for op in main)) != 1:
         raise InputError(f"a signal needs exactly one repeat in main, and this program has {repeats}")
     reader = _Reader(program)
     for op in main:
         if isinstance(op, Repeat) and not reader.circuit.steps and reader.loop(op, required=stepped):
+            continue
+        if isinstance(op, Call) and reader.prepare(program.blocks[op.block]):
             continue
         for each in reader.written_out([op]):
             if isinstance(each, Gate) and each.name == "measure":
@@ -82,6 +87,10 @@ def _refusal(reason: str) -> InputError:
     return InputError(f"cannot simulate this program: {reason}")
 
 
+def _qubits(op: HeadOp) -> tuple[int, ...]:
+    return (*op.controls, op.target) if isinstance(op, Multiplexor) else op.qubits
+
+
 def _is_phase(op: Op) -> bool:
     """Whether this is a gate on the test qubit that commutes with every layer."""
     return isinstance(op, Gate) and op.qubits == (TEST,) and op.name in ("z", "s", "sdg", "rz")
@@ -89,9 +98,8 @@ def _is_phase(op: Op) -> bool:
 
 class _Reader:
     def __init__(self, program: Program) -> None:
-        if program.register("gradient"):
-            raise _refusal("it adds into a phase-gradient register, and must be lifted to rotations first")
         self.program = program
+        self.gradient = program.register("gradient")
         self.circuit = Circuit()
         self.evolving = False  # a layer has been seen, so the state preparation is over
         self.entangled = False  # a layer has depended on the test qubit
@@ -133,22 +141,33 @@ class _Reader:
         self.circuit.steps, self.circuit.count, self.evolving = steps, repeat.count, True
         return True
 
+    def prepare(self, block: Block) -> bool:
+        """Add a whole block to the state preparation if it all belongs there, looking at equal gates once."""
+        if self.evolving or not all(isinstance(op, HeadOp) and self._prepares(op) for op in set(block)):
+            return False
+        self.circuit.head += cast(tuple[HeadOp, ...], block)
+        return True
+
     def add(self, op: HeadOp | SystemLayer) -> None:
         circuit = self.circuit
-        if isinstance(op, Gate) and TEST not in op.qubits and not self.evolving:
-            circuit.head.append(op)
-        elif isinstance(op, SystemLayer):
+        if isinstance(op, SystemLayer):
             self._note(op)
             (circuit.after if circuit.steps else circuit.before).append(op)
         elif isinstance(op, Gate) and op.qubits == (TEST,):
             self._test_gate(gate_matrix(op))
+        elif self._prepares(op) and not self.evolving:
+            circuit.head.append(op)
         else:
             name = op.name if isinstance(op, Gate) else type(op).__name__.lower()
-            if TEST in ((*op.controls, op.target) if isinstance(op, Multiplexor) else op.qubits):
+            if TEST in _qubits(op):
                 raise _refusal(f"{name} acts on the test qubit, which takes only one-qubit gates and layers")
-            if self.evolving:
-                raise _refusal(f"{name} comes after a layer, and only the state preparation may hold one")
-            circuit.head.append(op)
+            if max(_qubits(op)) in self.gradient:
+                raise _refusal("it uses a phase-gradient register, and must be lifted to rotations first")
+            raise _refusal(f"{name} comes after a layer, and only the state preparation may hold one")
+
+    def _prepares(self, op: HeadOp) -> bool:
+        measures = isinstance(op, Gate) and op.name == "measure"
+        return not measures and TEST not in _qubits(op) and max(_qubits(op)) not in self.gradient
 
     def _note(self, layer: SystemLayer) -> None:
         self.evolving = True

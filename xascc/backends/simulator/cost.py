@@ -5,10 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from xascc.backends.simulator.threads import workers
 from xascc.errors import InputError
 
 Precision = Literal["double", "single"]
 Electrons = int | tuple[int, int]
+
+TABLE_BYTES = 300_000_000  # the tables of steps beyond this are built anew each time that they run
+_TYPICAL_SWEEPS = 400
+_LANES = 16  # the most that a side is padded by
 
 
 def real_type(precision: Precision) -> type[np.floating]:
@@ -25,14 +30,35 @@ def spins(orbitals: int, electrons: Electrons) -> tuple[int, int]:
     return alpha, beta
 
 
-def memory_needed(orbitals: int, electrons: Electrons, precision: Precision = "double") -> int:
-    """Bytes for one state vector. `electrons` is a total, or the pair (α, β)."""
+def sweep_bytes(orbitals: int, strings: int, precision: Precision) -> int:
+    """An upper bound on the tables of one sweep, when neither spin has more than `strings` strings."""
+    return 2 * real_type(precision)().itemsize * ((strings + _LANES) * (orbitals + 5) + 4 * orbitals**2)
+
+
+def sector_bytes(orbitals: int, rows: int, columns: int, precision: Precision, vectors: int) -> int:
+    """Bytes for `vectors` states of that shape, the tables of the sweeps, and each thread's tiles."""
+    state = 2 * real_type(precision)().itemsize * (rows + _LANES) * (columns + _LANES)
+    tables = min(TABLE_BYTES, _TYPICAL_SWEEPS * sweep_bytes(orbitals, max(rows, columns), precision))
+    return vectors * state + tables + (rows + columns) * (128 * orbitals + 256 * workers())
+
+
+def memory_needed(
+    orbitals: int, electrons: Electrons, precision: Precision = "double", *, vectors: int = 1
+) -> int:
+    """Bytes to simulate the whole sector. `electrons` is a total, or the pair (α, β).
+
+    A signed program keeps one vector and a controlled one two, and `returns` doubles that.
+    """
     alpha, beta = spins(orbitals, electrons)
-    return 2 * np.dtype(real_type(precision)).itemsize * comb(orbitals, alpha) * comb(orbitals, beta)
+    return sector_bytes(orbitals, comb(orbitals, alpha), comb(orbitals, beta), precision, vectors)
 
 
 def work(orbitals: int, electrons: Electrons, rotations: int) -> float:
-    """Floating-point operations in that many two-spin Givens rotations, at 12 for a pair of amplitudes."""
+    """Floating-point operations in that many two-spin Givens rotations on one vector of the whole sector.
+
+    A pair of complex amplitudes takes 8. A basis change that mixes all N orbitals is run as N(N − 1)/2
+    rotations, however few it was written with.
+    """
     alpha, beta = spins(orbitals, electrons)
     moved = (alpha * (orbitals - alpha) + beta * (orbitals - beta)) / max(orbitals * (orbitals - 1), 1)
-    return 12.0 * rotations * moved * comb(orbitals, alpha) * comb(orbitals, beta)
+    return 8.0 * rotations * moved * comb(orbitals, alpha) * comb(orbitals, beta)

@@ -1,12 +1,12 @@
 """The state preparation, simulated on the basis states that have any amplitude."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
 
 from xascc import memory
 from xascc.arrays import Complexes, Ints
+from xascc.backends.simulator import bits
 from xascc.backends.simulator.circuit import HeadOp, gate_matrix
 from xascc.errors import InputError
 from xascc.ir.gates import Gate
@@ -14,23 +14,38 @@ from xascc.ir.ops import Multiplexor, Prepare
 from xascc.ir.program import Program
 
 _ZERO = 1e-14  # what rounding leaves of an amplitude that cancels, as cos(π/2) does
-_REVERSIBLE = {"x", "cx", "ccx", "and", "unand", "erase", "z", "cz", "s", "sdg"}
 
 
 def prepared_state(program: Program, head: Sequence[HeadOp]) -> tuple[Ints, Complexes]:
     """The system's patterns (α in the low half) and their amplitudes. All other qubits must end in |0⟩."""
     state = _Sparse(program.qubits)
-    for reversible, ops in groupby(head, lambda op: isinstance(op, Gate) and op.name in _REVERSIBLE):
-        if reversible:
-            state.permute([op for op in ops if isinstance(op, Gate)])
-        else:
-            for op in ops:
-                state.apply(op)
+    numbers = {op: number for number, op in enumerate(dict.fromkeys(head))}
+    order = np.fromiter(map(numbers.__getitem__, head), dtype=np.intp, count=len(head))
+    codes = np.array([_code(op, program.qubits) for op in numbers], dtype=np.int32).reshape(-1, 4)[order]
+    start = 0
+    for stop in [*np.flatnonzero(codes[:, 0] < 0).tolist(), len(head)]:
+        if start < stop and (broken := state.permute(codes[start:stop])) >= 0:
+            op = head[start + broken]
+            assert isinstance(op, Gate)
+            verb = "find" if op.name == "and" else "leave"
+            raise InputError(
+                f"in the state preparation, {op.name} does not {verb} qubit {op.qubits[-1]} in |0⟩"
+            )
+        if stop < len(head):
+            state.apply(head[stop])
+        start = stop + 1
     for name in list(program.registers)[2:]:
         for i, qubit in enumerate(program.register(name)):
             if state.bits[qubit].any():
                 raise InputError(f"the state preparation does not return {name}[{i}] to |0⟩")
     return state.values(program.register("system")), state.amplitudes
+
+
+def _code(op: HeadOp, ones: int) -> tuple[int, ...]:
+    """A reversible gate as `bits.run_gates` takes it. Any other operation has a negative kind."""
+    if not isinstance(op, Gate) or op.name not in bits.KINDS:
+        return -1, 0, 0, 0
+    return bits.KINDS[op.name], *(*op.qubits[:-1], ones, ones)[:2], op.qubits[-1]
 
 
 class _Sparse:
@@ -46,31 +61,17 @@ class _Sparse:
             values |= self.bits[qubit].astype(np.int64) << j
         return values
 
-    def permute(self, gates: Sequence[Gate]) -> None:
-        from xascc.backends.simulator import bits
-
-        kinds = {"and": bits.COMPUTE, "unand": bits.UNCOMPUTE, "erase": bits.UNCOMPUTE}
-        kinds |= {"z": bits.NEGATE, "cz": bits.NEGATE, "s": bits.TURN, "sdg": bits.TURN_BACK}
+    def permute(self, codes: np.ndarray) -> int:
+        """Run reversible gates. Returns what `bits.run_gates` does."""
         qubits, terms = self.bits.shape
-        numbers: dict[Gate, int] = {}
-        order = [numbers.setdefault(op, len(numbers)) for op in gates]
-        rows = [
-            (kinds.get(op.name, bits.FLIP), *(*op.qubits[:-1], qubits, qubits)[:2], op.qubits[-1])
-            for op in numbers
-        ]
         planes = np.zeros((qubits + 3, -(-terms // 64) * 64), dtype=bool)
         planes[:qubits, :terms], planes[qubits, :terms] = self.bits, True
         packed = np.packbits(planes, axis=1)
-        broken = bits.run_gates(packed.view(np.uint64), np.array(rows, dtype=np.int32)[order])
-        if broken >= 0:
-            op = gates[broken]
-            verb = "find" if op.name == "and" else "leave"
-            raise InputError(
-                f"in the state preparation, {op.name} does not {verb} qubit {op.qubits[-1]} in |0⟩"
-            )
+        broken = bits.run_gates(packed.view(np.uint64), codes)
         unpacked = np.unpackbits(packed, axis=1, count=terms)
         self.bits = unpacked[:qubits].view(bool)
         self.amplitudes = self.amplitudes * np.array([1, 1j, -1, -1j])[unpacked[-2] + 2 * unpacked[-1]]
+        return broken
 
     def apply(self, op: HeadOp) -> None:
         if isinstance(op, Prepare):
@@ -91,7 +92,7 @@ class _Sparse:
         if self.bits[list(op.qubits)].any():
             raise InputError("a state is prepared on qubits that are not in |0⟩")
         self._require(len(op.patterns) * len(self.amplitudes))
-        self._branch(op.qubits, op.patterns, np.outer(op.amplitudes, self.amplitudes))
+        self._branch(op.qubits, op.patterns, np.outer(op.amplitudes.astype(complex), self.amplitudes))
 
     def _paired(self, qubit: int) -> Complexes:
         """Keep each state of the other qubits once, and give its amplitudes with this one 0 and 1."""
@@ -100,9 +101,7 @@ class _Sparse:
         self.bits[qubit] = False
         group = np.arange(len(value))
         if value.any():
-            packed = np.ascontiguousarray(
-                np.packbits(self.bits[self.bits.any(axis=1) | (np.arange(len(self.bits)) == 0)], axis=0).T
-            )
+            packed = np.ascontiguousarray(np.packbits(self.bits, axis=0).T)
             _, first, group = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), True, True)
             self.bits = self.bits[:, first]
         table = np.zeros((2, self.bits.shape[1]), dtype=complex)

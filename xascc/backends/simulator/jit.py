@@ -1,0 +1,24 @@
+"""How the simulator's kernels are compiled and cached."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+# numba notices changes only in a kernel's own file, so its name in the cache carries a checksum of these.
+_INLINED = [Path(__file__).with_name(name) for name in ("jit.py", "networks.py", "vectors.py")]
+_STAMP = zlib.crc32(b"".join(path.read_bytes() for path in _INLINED if path.exists()))
+
+inner: Callable[[Any], Any] = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first use, and cache beside the package or else in the user's cache directory."""
+    function.__qualname__ += f"_{_STAMP:08x}"
+    options = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither can be written
+        return numba.njit(**options)(function)

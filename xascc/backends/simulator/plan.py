@@ -1,0 +1,70 @@
+"""Which branches of a circuit must be evolved, and through what."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from xascc.backends.simulator.circuit import Circuit
+from xascc.backends.simulator.segments import Phase, Segment, inverse, segment
+from xascc.ir.ops import Diagonal
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """`tail` is the part of the layers after the steps that can change an overlap.
+
+    `back` undoes all of those layers. It is None unless returns are wanted.
+    """
+
+    before: Segment
+    steps: list[Segment]
+    tail: Segment
+    back: Segment | None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Branches 0 and 1, or branch 1 alone if the other is its conjugate.
+
+    Results are wanted after each number of steps from `first` to `count`.
+    """
+
+    branches: list[Branch]
+    first: int
+    count: int
+
+    @property
+    def returns(self) -> bool:
+        return self.branches[0].back is not None
+
+    @property
+    def diagonal_tail(self) -> bool:
+        return all(isinstance(factor, Phase) for branch in self.branches for factor in branch.tail)
+
+    @property
+    def vectors(self) -> int:
+        """The states held at once: a branch, the bra of its returns, and a copy to take through its tail."""
+        return len(self.branches) * (1 + self.returns + (self.first < self.count and not self.diagonal_tail))
+
+    def segments(self) -> Iterator[Segment]:
+        for branch in self.branches:
+            yield from (branch.before, *branch.steps, branch.tail, branch.back or [])
+
+
+def make_plan(circuit: Circuit, *, real: bool, every: bool, returns: bool) -> Plan:
+    """`real` says whether the prepared state is, and `every` whether each number of steps is wanted."""
+    tail = list(circuit.after)
+    while tail and not (isinstance(tail[-1], Diagonal) and tail[-1].control != "uncontrolled"):
+        tail.pop()
+    steps = circuit.steps[: circuit.count]
+    layers = [*circuit.before, *(op for step in steps for op in step), *(circuit.after if returns else tail)]
+    conjugate = real and all(op.control == "signed" for op in layers if isinstance(op, Diagonal))
+    branches = [
+        Branch(
+            segment(circuit.before, b),
+            [segment(step, b) for step in steps],
+            segment(tail, b),
+            inverse(segment(circuit.after, b)) if returns else None,
+        )
+        for b in ([1] if conjugate else [0, 1])
+    ]
+    return Plan(branches, 0 if every else circuit.count, circuit.count)

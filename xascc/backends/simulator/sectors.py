@@ -1,0 +1,94 @@
+"""The prepared state, split into the blocks that no basis change connects."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from math import comb, prod
+
+import numpy as np
+
+from xascc.arrays import Complexes, Ints
+from xascc.backends.simulator.segments import NEGLIGIBLE, Segment
+from xascc.backends.simulator.strings import relabelled
+
+_FEW_SECTORS = 16  # beyond this, setting sectors up costs more than their smallness saves
+
+
+@dataclass(frozen=True, eq=False)
+class Sector:
+    """The terms with counts[spin][i] electrons in the orbitals parts[i]. `strings` has a row a spin.
+
+    Here orbital order[p] of the program is numbered p. `weight` is above 1 if this sector also stands for the
+    one with the spins exchanged.
+    """
+
+    order: Ints
+    parts: list[range]
+    counts: list[list[int]]
+    strings: Ints
+    amplitudes: Complexes
+    weight: float = 1.0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = (prod(map(comb, map(len, self.parts), counts)) for counts in self.counts)
+        return rows, columns
+
+
+def split(orbitals: int, patterns: Ints, amplitudes: Complexes, segments: Iterable[Segment]) -> list[Sector]:
+    """The sectors that must be evolved under these segments. Any overlap is their weighted sum."""
+    strings = np.array([patterns & ((1 << orbitals) - 1), patterns >> orbitals])
+    groups = _mixed_orbitals(orbitals, segments)
+    while True:
+        masks = np.array([sum(1 << p for p in group) for group in groups])
+        counts = np.bitwise_count(strings.T[:, :, None] & masks).reshape(len(patterns), -1)
+        _, firsts, labels = np.unique(
+            np.ascontiguousarray(counts).view(f"V{2 * len(groups)}").ravel(), True, True
+        )
+        if len(firsts) <= _FEW_SECTORS or len(groups) == 1:
+            break
+        groups = [*groups[:-2], groups[-2] + groups[-1]]
+
+    order = np.concatenate(groups)
+    parts = [range(*ends) for ends in pairwise(accumulate(map(len, groups), initial=0))]
+    if (order != np.arange(orbitals)).any():
+        for spin in (0, 1):
+            strings[spin], signs = relabelled(strings[spin], np.argsort(order))
+            amplitudes = amplitudes * signs
+
+    sectors: list[Sector] = []
+    for label, first in enumerate(firsts):
+        inside = labels == label
+        new = Sector(
+            order, parts, counts[first].reshape(2, -1).tolist(), strings[:, inside], amplitudes[inside]
+        )
+        for i, old in enumerate(sectors):
+            if old.counts == new.counts[::-1] and (ratio := _mirror_ratio(old, new)) is not None:
+                sectors[i] = Sector(
+                    order, parts, old.counts, old.strings, old.amplitudes, 1 + abs(ratio) ** 2
+                )
+                break
+        else:
+            sectors.append(new)
+    return sectors
+
+
+def _mixed_orbitals(orbitals: int, segments: Iterable[Segment]) -> list[list[int]]:
+    """The smallest sets of orbitals that every basis change keeps apart, from small to large."""
+    linked = np.eye(orbitals, dtype=bool)
+    for factors in segments:
+        for factor in factors:
+            if isinstance(factor, np.ndarray):
+                linked |= abs(factor) > NEGLIGIBLE
+    reach = np.linalg.matrix_power(linked | linked.T, orbitals)
+    return sorted((np.flatnonzero(reach[p]).tolist() for p in np.unique(reach.argmax(axis=1))), key=len)
+
+
+def _mirror_ratio(first: Sector, second: Sector) -> complex | None:
+    """λ if the second's matrix is λ times the transpose of the first's, as in a state of definite spin."""
+    here, there = np.lexsort(first.strings), np.lexsort(second.strings[::-1])
+    if not np.array_equal(first.strings[:, here], second.strings[::-1, there]):
+        return None
+    a, b = first.amplitudes[here], second.amplitudes[there]
+    ratio = complex(np.vdot(a, b) / np.vdot(a, a))
+    return ratio if np.linalg.norm(b - ratio * a) <= 10 * NEGLIGIBLE else None

@@ -1,0 +1,38 @@
+"""Threads that share the tiles of a sweep. They sleep between sweeps, and none waits for one that is late."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+
+def workers() -> int:
+    """The cores that this process may use, or OMP_NUM_THREADS if that is less."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(cores, int(asked))) if asked.isdecimal() else cores
+
+
+class Team:
+    """The calling thread, which is number 0, and a pool for the others."""
+
+    def __init__(self, pool: ThreadPoolExecutor, size: int) -> None:
+        self._pool, self.size = pool, size
+
+    def share(self, job: Callable[[int], None], threads: int) -> None:
+        """Call `job` with each thread's number. Any one call must do all that the others have not begun."""
+        others = [self._pool.submit(job, number) for number in range(1, threads)]
+        job(0)
+        for other in others:
+            if not other.cancel():
+                other.result()
+
+
+@contextmanager
+def team() -> Iterator[Team]:
+    """A thread a core. BLAS is held to one meanwhile, since its idle threads would spin on the same cores."""
+    from threadpoolctl import threadpool_limits
+
+    size = workers()
+    with threadpool_limits(1, user_api="blas"), ThreadPoolExecutor(size) as pool:
+        yield Team(pool, size)

@@ -1,0 +1,57 @@
+"""How a sector's amplitudes lie in memory: in squares of one vector by one vector, padded with zeros."""
+
+from collections.abc import Iterator
+from math import prod
+
+import numpy as np
+
+from xascc.arrays import Complexes, Ints
+from xascc.backends.simulator.strings import Strings
+from xascc.backends.simulator.vectors import VECTOR_BYTES
+
+
+class Layout:
+    """Rows are α strings and columns β strings. `kernels` gives the shape of a state."""
+
+    def __init__(self, alpha: Strings, beta: Strings, dtype: type[np.floating]) -> None:
+        self.strings, self.dtype = (alpha, beta), np.dtype(dtype)
+        self.lanes = VECTOR_BYTES // self.dtype.itemsize
+
+    def blocks(self, spin: int) -> int:
+        return -(-len(self.strings[spin]) // self.lanes)
+
+    def padded(self, spin: int) -> int:
+        return self.blocks(spin) * self.lanes
+
+    def zeros(self, *shape: int) -> np.ndarray:
+        """An array in which no vector straddles two cache lines."""
+        size = prod(shape) * self.dtype.itemsize
+        raw = np.zeros(size + VECTOR_BYTES, dtype=np.uint8)
+        start = -raw.ctypes.data % VECTOR_BYTES
+        return raw[start : start + size].view(self.dtype).reshape(shape)
+
+    def empty_state(self) -> np.ndarray:
+        return self.zeros(self.blocks(0), self.blocks(1), 2, self.lanes, self.lanes)
+
+    def state(self, strings: Ints, amplitudes: Complexes) -> np.ndarray:
+        """The state with these amplitudes on the α strings strings[0] and the β strings strings[1]."""
+        (down, row), (across, lane) = (divmod(self.strings[s].index(strings[s]), self.lanes) for s in (0, 1))
+        state = self.empty_state()
+        state[down, across, 0, row, lane], state[down, across, 1, row, lane] = (
+            amplitudes.real,
+            amplitudes.imag,
+        )
+        return state
+
+    def bands(self, state: np.ndarray) -> Iterator[np.ndarray]:
+        """The state as a plain matrix of (real, imaginary) pairs, in copies of a few rows each."""
+        rows, columns = map(len, self.strings)
+        for i, squares in enumerate(state):
+            band = squares.transpose(2, 0, 3, 1).reshape(self.lanes, -1, 2)
+            yield band[: rows - i * self.lanes, :columns].copy()
+
+    def set_band(self, state: np.ndarray, index: int, band: np.ndarray) -> None:
+        """Put back one of the `bands`."""
+        full = np.zeros((self.lanes, self.padded(1), 2), self.dtype)
+        full[: band.shape[0], : band.shape[1]] = band
+        state[index] = full.reshape(self.lanes, -1, self.lanes, 2).transpose(1, 3, 0, 2)
