@@ -1,14 +1,17 @@
 """Programs that the tests of the backends share."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.stats import ortho_group
 
 from tests import programs, reference
+from xascc.backends.qasm import to_qasm
+from xascc.backends.qir import to_bitcode, to_qir
 from xascc.ir.gates import gate, measure
 from xascc.ir.ops import TEST, BasisChange, Prepare, Repeat
+from xascc.ir.printer import to_text
 from xascc.ir.program import Program
 
 
@@ -63,3 +66,44 @@ def large_program(orbitals, electrons, fragments, determinants, steps=100, seed=
 
 def with_block(program, name, ops):
     return replace(program, blocks={**program.blocks, name: tuple(ops)})
+
+
+FORMS = {
+    "xir": (".xir", to_text),
+    "portable": (".qasm", to_qasm),
+    "structured": (".qasm", partial(to_qasm, dialect="structured")),
+    "qir": (".ll", to_qir),
+    "inline": (".ll", partial(to_qir, inline=True)),
+    "bitcode": (".bc", to_bitcode),
+}
+
+
+def write(folder, program, form, edit=lambda text: text):
+    suffix, emit = FORMS[form]
+    path, data = folder / f"circuit{suffix}", edit(emit(program))
+    path.write_bytes(data if isinstance(data, bytes) else data.encode())
+    return path
+
+
+@cache
+def levels(orbitals=3, electrons=(2, 1), bits=6, signed=True, shared=True, **options):
+    """A fixed-point rotation-level program, and the same at the Toffoli level."""
+    rotations = programs.rotation_level(programs.hadamard_test(orbitals, electrons, **options), bits, signed)
+    return rotations, programs.toffoli_level(rotations, shared)
+
+
+def with_second_measurement(program, kind):
+    """After output 0, the preparation is undone, or a copy of the state is compared by a SWAP test."""
+    state, n = program.blocks["main"][0], 2 * program.orbitals
+    registers = dict(program.registers)
+    if kind == "undo":
+        tail = [replace(state, undo=True), *(measure(q, q) for q in state.qubits)]
+    else:
+        registers |= {"copy": n, "witness": 1}
+        witness = 2 * n + 1
+        tail = [replace(state, qubits=tuple(q + n for q in state.qubits)), gate("h", witness)]
+        for a in state.qubits:
+            tail += [gate("cx", a + n, a), gate("ccx", witness, a, a + n), gate("cx", a + n, a)]
+        tail += [gate("h", witness), measure(witness, 1)]
+    blocks = {**program.blocks, "main": (*program.blocks["main"], *tail)}
+    return Program(registers, blocks, 1 + n if kind == "undo" else 2)

@@ -5,23 +5,11 @@ from collections.abc import Mapping
 import pyqir
 from pyqir import BasicBlock, Function, FunctionType, IntType, Linkage, Value
 
+from xascc.backends import instructions as qis
 from xascc.backends.layout import Layout, routine_name
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import Call, Op, Repeat
 from xascc.ir.program import MAIN, Program
-
-# The instruction for each gate of OpenQASM's library that `KINDS` names.
-INSTRUCTIONS = {
-    standard: "__quantum__qis__" + {"cx": "cnot__body", "sdg": "s__adj"}.get(standard, f"{standard}__body")
-    for standard in (kind.standard for kind in KINDS.values())
-    if standard
-}
-MEASURE = "__quantum__qis__mz__body"
-RESET = "__quantum__qis__reset__body"
-READ_RESULT = "__quantum__rt__read_result"
-INITIALIZE = "__quantum__rt__initialize"
-RECORD_ARRAY = "__quantum__rt__array_record_output"
-RECORD_RESULT = "__quantum__rt__result_record_output"
 
 _Wires = Mapping[int, Value]
 
@@ -74,11 +62,11 @@ class _Builder:
         ):
             pyqir.add_string_attribute(self.function, kind, value)
         self.move_to(self.new_block("entry"))
-        self.call(INITIALIZE, pyqir.Constant.null(self.pointer))
+        self.call(qis.INITIALIZE, pyqir.Constant.null(self.pointer))
         self.block(MAIN, {qubit: pyqir.qubit(self.context, qubit) for qubit in range(qubits)})
-        self.call(RECORD_ARRAY, pyqir.const(self.i64, self.outputs), self.label("c"))
+        self.call(qis.RECORD_ARRAY, pyqir.const(self.i64, self.outputs), self.label("c"))
         for bit in range(self.outputs):
-            self.call(RECORD_RESULT, pyqir.result(self.context, bit), self.label(f"c{bit}"))
+            self.call(qis.RECORD_RESULT, pyqir.result(self.context, bit), self.label(f"c{bit}"))
         self.builder.ret(pyqir.const(self.i64, 0))
 
     def flags(self) -> None:
@@ -128,20 +116,22 @@ class _Builder:
             arguments.append(pyqir.result(self.context, op.bit))
         elif kind.cost == "rotation":
             arguments.insert(0, pyqir.const(pyqir.Type.double(self.context), op.angle))
-        name = INSTRUCTIONS[kind.standard] if kind.standard else MEASURE if op.name == "measure" else "erase"
+        name = (
+            qis.GATES[kind.standard] if kind.standard else {"measure": qis.MEASURE, "erase": "erase"}[op.name]
+        )
         return self.declared(name, arguments), arguments
 
     def erase(self, a: Value, b: Value, product: Value) -> None:
         scratch = pyqir.result(self.context, self.outputs)
-        self.call(INSTRUCTIONS["h"], product)
-        self.call(MEASURE, product, scratch)
+        self.call(qis.GATES["h"], product)
+        self.call(qis.MEASURE, product, scratch)
         fix, after = self.new_block(), self.new_block()
-        self.builder.condbr(self.call(READ_RESULT, scratch), fix, after)
+        self.builder.condbr(self.call(qis.READ_RESULT, scratch), fix, after)
         self.move_to(fix)
-        self.call(INSTRUCTIONS["cz"], a, b)
+        self.call(qis.GATES["cz"], a, b)
         self.builder.br(after)
         self.move_to(after)
-        self.call(RESET, product)
+        self.call(qis.RESET, product)
 
     def loop(self, op: Repeat, wires: _Wires) -> None:
         before, body = self.current, self.new_block("loop")
@@ -165,10 +155,10 @@ class _Builder:
 
     def declared(self, name: str, arguments: list[Value]) -> Function:
         if name not in self.functions:
-            result = IntType(self.context, 1) if name == READ_RESULT else self.void
+            result = IntType(self.context, 1) if name == qis.READ_RESULT else self.void
             signature = FunctionType(result, [argument.type for argument in arguments])
             self.functions[name] = Function(signature, Linkage.EXTERNAL, name, self.module)
-            if name in (MEASURE, RESET):
+            if name in (qis.MEASURE, qis.RESET):
                 pyqir.add_string_attribute(self.functions[name], "irreversible")
         return self.functions[name]
 

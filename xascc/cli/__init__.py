@@ -8,6 +8,8 @@ from xascc._version import __version__
 from xascc.cli.cluster import cluster
 from xascc.cli.estimate import estimate
 from xascc.cli.fingerprint import fingerprint
+from xascc.cli.simulate import simulate
+from xascc.cli.verify import verify
 from xascc.errors import InputError, XasccError
 
 app = typer.Typer(
@@ -32,6 +34,8 @@ def _options(
     pass
 
 
+app.command("simulate")(simulate)
+app.command("verify")(verify)
 app.command("estimate")(estimate)
 app.command("cluster")(cluster)
 app.command("fingerprint")(fingerprint)

@@ -1,0 +1,30 @@
+"""Emitted files back into gates. docs/validation.md gives what is read, and the limits."""
+
+import re
+from pathlib import Path
+
+from xascc.backends.reading import bitcode, qasm, qir, xir
+from xascc.backends.reading.listing import LiftError, Listing
+from xascc.errors import InputError
+from xascc.files import read_bytes, read_text
+
+__all__ = ["LiftError", "Listing", "read"]
+
+MAX_FILE_BYTES = 500_000_000
+
+_PARSERS = {"xir": xir.parse, "qasm": qasm.parse, "ll": qir.parse}
+_OPENING = re.compile(r"^[ \t]*+(?:(?P<xir>xir\s+\d)|(?P<qasm>OPENQASM\s)|(?P<ll>define\s))", re.MULTILINE)
+
+
+def read(path: Path) -> Listing:
+    """An `.xir`, OpenQASM, LLVM text or bitcode file, told apart by its contents and else by its suffix."""
+    data = read_bytes(path, MAX_FILE_BYTES)
+    if data.startswith(bitcode.MAGIC):
+        return qir.parse(bitcode.disassemble(data, str(path), MAX_FILE_BYTES), f"{path} (as LLVM text)")
+    del data
+    text = read_text(path, MAX_FILE_BYTES)
+    opening = _OPENING.search(text)
+    parse = _PARSERS.get(str(opening.lastgroup) if opening else path.suffix.lower()[1:])
+    if parse is None:
+        raise InputError(f"{path}: not a program in .xir, OpenQASM 3, or QIR as text or bitcode")
+    return parse(text, str(path))

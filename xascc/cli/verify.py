@@ -1,0 +1,34 @@
+"""`xascc verify`: check an emitted file against the IR."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xascc import progress
+
+
+def verify(
+    file: Annotated[Path, typer.Argument(help="An .xir, .qasm, .ll or .bc file.")],
+    against: Annotated[
+        Path, typer.Option(help="The .xir that it should be, at the rotation or Toffoli level.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Check, at any size, that a file is the same program as an .xir. Exit with 1 if it is not."""
+    from xascc.backends.validate import verify_file
+    from xascc.errors import XasccError
+    from xascc.ir.parser import load
+
+    with progress.shown():
+        result = verify_file(file, load(against))
+    if as_json:
+        print(json.dumps(asdict(result)))
+    elif result.ok:
+        print(f"{file} is the program of {against}, with {result.toffoli:,} Toffolis")
+        for label, blocks in (("every input", result.exhaustive), ("random inputs", result.sampled)):
+            print(f"checked on {label}: {', '.join(blocks) or 'none'}")
+    if not result.ok:
+        raise XasccError(f"{file}: {result.difference}")
