@@ -52,7 +52,7 @@ class LowerAdders(Pass):
             return Call(name)
 
         def lower(block: Block) -> Iterator[Op]:
-            for op in _runs(block):
+            for op in runs(block):
                 if isinstance(op, list):
                     yield from multiplexors(space, op)
                 elif isinstance(op, Diagonal | Givens):
@@ -75,7 +75,7 @@ class LowerAdders(Pass):
         return lowered
 
 
-def _runs(block: Block) -> list[Op | list[Multiplexor]]:
+def runs(block: Block) -> list[Op | list[Multiplexor]]:
     """The block with its multiplexors gathered into the runs that are lowered together."""
     items: list[Op | list[Multiplexor]] = []
     for op in block:

@@ -56,6 +56,9 @@ class Workspace:
             self._work(_adder_qubits(width) - 1)
         return Call(self._names[width])
 
+    def width(self, call: Call) -> int:
+        return next(width for width, name in self._names.items() if name == call.block)
+
     def load(self, value: int, bits: int, control: int | None = None) -> list[Gate]:
         """Gates that XOR value/2^bits (mod 1) into the addend, if `control` is 1."""
         places = [place for place in range(bits) if value >> (bits - 1 - place) & 1]

@@ -27,7 +27,7 @@ def diagonal(space: Workspace, op: Diagonal) -> Iterator[Op]:
         parities = [gate("cx", z - n, z) for z in used]
         yield from parities
         if layer.form == "summed":
-            groups, terms = batches(space, terms, layer.bits + 1)
+            groups, terms = batches(space, terms, layer.bits + 1, bool(test))
             for group in groups:
                 yield from add_batch(space, group, test)
         for term in terms:

@@ -30,13 +30,18 @@ class Batch:
         return self.ands + adder_toffolis(self.width)
 
 
-def batches(space: Workspace, terms: Sequence[Term], bits: int) -> tuple[list[Batch], list[Term]]:
-    """Batches that fit the work register, and the terms to add alone, the constant among them."""
+def batches(
+    space: Workspace, terms: Sequence[Term], bits: int, signed: bool
+) -> tuple[list[Batch], list[Term]]:
+    """Batches that fit the work register, and the terms to add alone.
+
+    The constant is one of those if the layer is `signed`. Otherwise it is a global phase.
+    """
     plans = []
     for overhead in (1.1, 1.4):  # what an AND costs once its share of the batch's adder is counted
         groups, alone = _pack(space, terms, bits, overhead)
         constant = -sum(_offset(term, bits) for group in groups for term in group.terms)
-        plans.append((groups, [*alone, Term(constant, (), ())]))
+        plans.append((groups, [*alone, Term(constant * signed, (), ())]))
     plans.append(([], list(terms)))
     return min(plans, key=lambda plan: toffolis(plan[0], plan[1], bits))
 

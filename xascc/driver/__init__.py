@@ -1,0 +1,1 @@
+"""From a job to its results: choosing the parameters, compiling, checking and writing."""

@@ -1,0 +1,133 @@
+"""Choosing a design, and checking it by simulation where that is affordable."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xascc import memory
+from xascc.arrays import Complexes, Floats
+from xascc.backends import simulator
+from xascc.chem import determinants
+from xascc.chem.exact import exact_bytes
+from xascc.driver import cache
+from xascc.driver.chemistry import lines_of
+from xascc.driver.clock import Clock
+from xascc.driver.design import Design
+from xascc.driver.search import Candidate, Search
+from xascc.driver.setting import Setting
+from xascc.frontend.hadamard import Second
+from xascc.ir.printer import to_text
+from xascc.spectrum.transform import errors_by_length, kernel
+
+AFFORDABLE_DETERMINANTS = 5_000_000
+_MARGIN = 0.96  # of the tolerance, for the energies between those of the grid
+_ESTIMATE_MARGIN = 0.9
+_LONGER = 1.4  # a check runs this much past the forecast time, in case that was too short
+
+# A bold forecast is tried first, since the simulation will tell. Then come careful ones with tighter targets.
+_ATTEMPTS = ((False, 1.0), (True, 1.0), (True, 0.6), (True, 0.35), (True, 0.2))
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """The chosen design. If it was simulated, each axis's signal at its times and the exact intensity."""
+
+    candidate: Candidate
+    signals: dict[str, Complexes] | None = None
+    exact: Floats | None = None
+
+
+def simulation_bytes(setting: Setting) -> int:
+    """The memory that simulating the circuits and finding the exact spectrum would need."""
+    circuits = 2 * simulator.memory_needed(setting.orbitals, setting.electrons, setting.options.precision)
+    return max(circuits, exact_bytes(setting.problem))
+
+
+def affordable(setting: Setting) -> bool:
+    if setting.options.check == "simulate":
+        memory.require(simulation_bytes(setting), f"simulating {setting.orbitals} orbitals")
+        return True
+    small = determinants.count(setting.orbitals, setting.electrons) <= AFFORDABLE_DETERMINANTS
+    return small and simulation_bytes(setting) < memory.available()
+
+
+def choose(setting: Setting, clock: Clock, spectrum: bool) -> Checked:
+    """With `spectrum`, a design chosen by its estimate is simulated afterwards if that is affordable."""
+    search, possible = Search(setting), affordable(setting)
+    if setting.options.trotter_estimate == "difference":
+        memory.require(simulation_bytes(setting), 'trotter_estimate = "difference"')
+    if setting.options.check == "estimate" or not possible:
+        with clock.timing("factorize"):
+            candidate = search.best(_ESTIMATE_MARGIN * setting.tolerance, careful=True)
+        if not (spectrum and possible):
+            return Checked(candidate)
+        return Checked(candidate, _signals(candidate.design, clock), _exact(setting, clock))
+    exact, target = _exact(setting, clock), _MARGIN * setting.tolerance
+    best: Checked | None = None
+    seen = set()
+    for careful, tightening in _ATTEMPTS:
+        with clock.timing("factorize"):
+            candidate = search.best(target * tightening, careful)
+        key = _identity(candidate.design)
+        met = best is not None and best.candidate.error <= target
+        if key not in seen and not (best and met and best.candidate.cost <= candidate.cost):
+            seen.add(key)
+            checked = _check(search, candidate, exact, target, clock)
+            if best is None or checked.candidate.rank(target) < best.candidate.rank(target):
+                best = checked
+        assert best is not None
+        if best.candidate.error <= target and (careful or best.candidate.cost <= 1.15 * candidate.cost):
+            break
+        if careful and candidate.error > target * tightening:
+            break  # what the job fixes allows no better
+    assert best is not None
+    return best
+
+
+def simulated(design: Design, axis: str, second: Second = "off") -> simulator.Signal:
+    """The signal of the axis's fixed-point program at the times 0…points of the grid."""
+    options = design.evolution.setting.options
+    program = design.evolution.rounded(axis, design.determinants, design.points * design.stride, second)
+    checkpoint = cache.checkpoint(cache.digest(to_text(program), options.precision))
+    found = simulator.signal(
+        program, precision=options.precision, returns=second != "off", checkpoint=checkpoint
+    )
+    returns = None if found.returns is None else found.returns[:: design.stride]
+    return simulator.Signal(found.overlaps[:: design.stride], returns)
+
+
+def _signals(design: Design, clock: Clock) -> dict[str, Complexes]:
+    with clock.timing("simulate"):
+        return {axis: simulated(design, axis).overlaps for axis in design.references}
+
+
+def _exact(setting: Setting, clock: Clock) -> Floats:
+    energies = setting.energies
+    with clock.timing("reference"):
+        lines = {axis: lines_of(setting.problem, axis, setting.broadening) for axis in setting.problem.axes}
+    return setting.broadened(lines, energies)
+
+
+def _check(search: Search, candidate: Candidate, exact: Floats, target: float, clock: Clock) -> Checked:
+    """Simulate the candidate, and cut its signal where the simulated error first meets the target."""
+    setting, design = search.setting, candidate.design
+    if not setting.options.max_time and setting.options.preset != "paper":
+        design = replace(design, points=math.ceil(_LONGER * design.points))
+    signals, times = _signals(design, clock), design.interval * np.arange(design.points + 1)
+    problem = setting.problem
+    parts = [
+        problem.axes[axis].strength
+        * signal
+        * np.exp(-1j * (design.references[axis] - problem.ground_energy) * times)
+        for axis, signal in signals.items()
+    ]
+    weights = kernel(setting.energies, design.interval, design.points, setting.broadening)
+    errors = errors_by_length(weights, np.sum(parts, axis=0), exact)
+    points = search.enough_points(errors, target)
+    signals = {axis: signal[: points + 1] for axis, signal in signals.items()}
+    return Checked(candidate.with_points(points, float(errors[points])), signals, exact)
+
+
+def _identity(design: Design) -> tuple[object, ...]:
+    return design.evolution.step, design.evolution.toffolis, design.determinants, design.points

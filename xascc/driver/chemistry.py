@@ -1,0 +1,111 @@
+"""The job's chemistry, through the cache."""
+
+from pathlib import Path
+
+import numpy as np
+
+from xascc.chem.exact import Lines, exact_lines
+from xascc.chem.hamiltonian import Hamiltonian
+from xascc.chem.molecule import build_system
+from xascc.chem.problem import Axis, Problem, prepare
+from xascc.chem.state import State
+from xascc.chem.system import System, load_system
+from xascc.chem.xyz import Geometry, read_xyz
+from xascc.driver.cache import Arrays, cached, digest
+from xascc.driver.job import SystemSection
+from xascc.errors import InputError
+from xascc.files import read_bytes
+
+
+def geometry_of(section: SystemSection) -> Geometry:
+    assert section.geometry is not None
+    frames = read_xyz(Path(section.geometry))
+    if section.frame is None and len(frames) > 1:
+        raise InputError(
+            f"{section.geometry} has {len(frames)} frames: choose one with frame, counting from 0"
+        )
+    if (section.frame or 0) >= len(frames):
+        raise InputError(f"{section.geometry} has no frame {section.frame}: it has {len(frames)}, from 0")
+    return frames[section.frame or 0]
+
+
+def system_of(section: SystemSection) -> System:
+    if section.fcidump is not None:
+        assert section.dipoles is not None and section.core is not None
+        return load_system(Path(section.fcidump), Path(section.dipoles), tuple(section.core))
+    geometry = geometry_of(section)
+    options = section.model_dump(include={"basis", "charge", "spin", "edge", "active", "threshold"})
+
+    def compute() -> Arrays:
+        system = build_system(geometry, **options)
+        extras = {"dipoles": system.dipoles, "core": system.core, "notes": system.notes}
+        return _packed(system.hamiltonian, extras)
+
+    stored = cached("system", digest(geometry.symbols, geometry.positions_angstrom, options), compute)
+    return System(_hamiltonian(stored), stored["dipoles"], _items(stored["core"]), _items(stored["notes"]))
+
+
+def problem_of(system: System, section: SystemSection, seed: int) -> Problem:
+    state = None if section.state is None else Path(section.state)
+
+    def compute() -> Arrays:
+        problem = prepare(system, solver=section.solver, state=state, seed=seed)
+        extras: dict[str, object] = {
+            name: getattr(problem, name)
+            for name in ("ground_energy", "solver", "ground_determinants", "notes")
+        }
+        for name, axis in problem.axes.items():
+            extras |= {f"{name}_strings": [axis.state.alpha, axis.state.beta]}
+            extras |= {f"{name}_amplitudes": axis.state.amplitudes, f"{name}_strength": axis.strength}
+        return _packed(problem.hamiltonian, extras)
+
+    inputs = system.dipoles, system.core, system.notes, section.solver, state and read_bytes(state), seed
+    stored = cached("problem", digest(*_parts(system.hamiltonian), *inputs), compute)
+    n = system.hamiltonian.orbitals
+    axes = {
+        name: Axis(
+            State(
+                n, stored[f"{name}_strings"][0], stored[f"{name}_strings"][1], stored[f"{name}_amplitudes"]
+            ),
+            float(stored[f"{name}_strength"]),
+        )
+        for name in "xyz"
+        if f"{name}_strength" in stored
+    }
+    return Problem(
+        _hamiltonian(stored),
+        system.core,
+        float(stored["ground_energy"]),
+        axes,
+        str(stored["solver"]),
+        int(stored["ground_determinants"]),
+        _items(stored["notes"]),
+    )
+
+
+def lines_of(problem: Problem, axis: str, broadening: float) -> Lines:
+    def compute() -> Arrays:
+        lines = exact_lines(problem, axis, broadening)
+        return {"energies": lines.energies, "weights": lines.weights}
+
+    state = problem.axes[axis].state
+    inputs = problem.core, state.alpha, state.beta, state.amplitudes, broadening
+    return Lines(**cached("lines", digest(*_parts(problem.hamiltonian), *inputs), compute))
+
+
+def _parts(hamiltonian: Hamiltonian) -> tuple[object, ...]:
+    return hamiltonian.constant, hamiltonian.one_body, hamiltonian.two_body, hamiltonian.electrons
+
+
+def _packed(hamiltonian: Hamiltonian, extras: dict[str, object]) -> Arrays:
+    parts = dict(zip(("constant", "one_body", "two_body", "electrons"), _parts(hamiltonian), strict=True))
+    return {name: np.asarray(value) for name, value in (parts | extras).items()}
+
+
+def _hamiltonian(stored: Arrays) -> Hamiltonian:
+    alpha, beta = stored["electrons"].tolist()
+    return Hamiltonian(float(stored["constant"]), stored["one_body"], stored["two_body"], (alpha, beta))
+
+
+def _items(array: np.ndarray) -> tuple:
+    return tuple(array.tolist())

@@ -1,0 +1,141 @@
+"""What stays fixed while the parameters are chosen."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from xascc.arrays import Floats
+from xascc.chem.exact import Lines
+from xascc.chem.problem import Axis, Problem
+from xascc.chem.sector import sector_size
+from xascc.chem.state import State
+from xascc.driver.cache import Arrays, cached, digest
+from xascc.driver.job import Job
+from xascc.driver.method import Method
+from xascc.errors import InputError
+from xascc.frontend.factorize import Factorization, grown
+from xascc.frontend.initial import leading, spin_symmetric
+from xascc.frontend.metric import frobenius, state_weighted
+from xascc.frontend.model import Model
+from xascc.frontend.splitting import without_core_repulsion
+from xascc.units import HARTREE_EV
+
+_GRID_POINTS = 10  # to a half width
+
+
+class Setting:
+    """The problem, the method, each axis's model space and the photon energies, all in atomic units."""
+
+    def __init__(self, job: Job, problem: Problem) -> None:
+        self.job, self.options, self.method = job, job.compile, Method.of(job.compile)
+        self.broadening = job.spectrum.broadening_ev / HARTREE_EV
+        self.tolerance = job.spectrum.tolerance
+        self.symmetric: dict[str, bool] = {}
+        axes = {}
+        for name, axis in problem.axes.items():
+            even = spin_symmetric(axis.state) if self.method.spin_symmetry else None
+            self.symmetric[name], axes[name] = even is not None, Axis(even or axis.state, axis.strength)
+        self.problem = problem = replace(problem, axes=axes)
+        self.orbitals, self.electrons = problem.hamiltonian.orbitals, problem.hamiltonian.electrons
+        size = 4000 if sector_size(problem.hamiltonian, problem.core) < 200_000 else 8000
+        self.models = {
+            name: Model(problem, name, self.broadening, self.tolerance / 10, size) for name in axes
+        }
+        self.hamiltonian = problem.hamiltonian
+        if self.method.core_shift:
+            self.hamiltonian = without_core_repulsion(problem.hamiltonian, problem.core)
+        self.metric = frobenius(self.orbitals, self.options.bliss)
+        if self.method.weighted_fit:
+            occupations = [self.density(name).diagonal() for name in axes]
+            mean = np.average(occupations, axis=0, weights=[axis.strength for axis in axes.values()])
+            self.metric = state_weighted(mean, problem.core, self.options.bliss)
+        self.target = self.metric.pack(self.hamiltonian.two_body)
+        self._fits = [Factorization.empty(self.orbitals)]
+
+    def density(self, axis: str) -> Floats:
+        return self.models[axis].densities[0]
+
+    def state(self, axis: str, determinants: int) -> State:
+        return leading(self.problem.axes[axis].state, determinants, self.symmetric[axis])
+
+    def dropped_weight(self, determinants: int) -> float:
+        """The mean over the axes, by strength."""
+        axes = self.problem.axes.values()
+        kept = [axis.state.weight(determinants) for axis in axes]
+        return 1 - float(np.average(kept, weights=[axis.strength for axis in axes]))
+
+    def fit(self, fragments: int) -> Factorization:
+        """Each fit grows from the one before, so asking for them in order costs no more than the last."""
+        joint, seed = self.options.fitting == "joint", self.options.seed
+
+        def compute() -> Arrays:
+            while len(self._fits) <= fragments:
+                self._fits.append(grown(self.target, self._fits[-1], self.metric, joint=joint, seed=seed))
+            return vars(self._fits[fragments])
+
+        key = digest(self.target, self.metric.weights, self.metric.bliss, fragments, joint, seed)
+        return Factorization(**cached("fit", key, compute))
+
+    def broadened(self, lines: Mapping[str, Lines], energies: Floats) -> Floats:
+        """The intensity of these lines at these photon energies."""
+        absolute = energies + self.problem.ground_energy
+        parts = (
+            self.problem.axes[name].strength * each.broadened(absolute, self.broadening)
+            for name, each in lines.items()
+        )
+        return np.sum(list(parts), axis=0)
+
+    def model_lines(self, view: int = 0) -> dict[str, Lines]:
+        return {name: model.reference[view].lines for name, model in self.models.items()}
+
+    @property
+    def views(self) -> range:
+        return range(min(len(model.views) for model in self.models.values()))
+
+    @cached_property
+    def window_ev(self) -> tuple[float, float]:
+        """The job's, or whole electronvolts round the lines of at least 3% of the tallest's height."""
+        if self.job.spectrum.window_ev:
+            return self.job.spectrum.window_ev[0], self.job.spectrum.window_ev[1]
+        centres = np.concatenate([lines.energies for lines in self.model_lines().values()])
+        centres -= self.problem.ground_energy
+        heights = self.broadened(self.model_lines(), centres)
+        near = abs(centres - centres[heights.argmax()]) < 100 * self.broadening
+        tall = centres[near & (heights > 0.03 * heights.max())]
+        low, high = (np.array([tall.min(), tall.max()]) + np.array([-6, 6]) * self.broadening) * HARTREE_EV
+        return float(max(math.floor(low), 0)), float(math.ceil(max(high, 1)))
+
+    @cached_property
+    def energies(self) -> Floats:
+        low, high = self.window_ev
+        points = math.ceil((high - low) / self.job.spectrum.broadening_ev * _GRID_POINTS - 1e-9)
+        energies = np.linspace(low, high, max(points, 2) + 1) / HARTREE_EV
+        centres = self.support()
+        peak = self.broadened(self.model_lines(), centres)
+        if self.broadened(self.model_lines(), energies).max() < 0.003 * peak.max():
+            raise InputError(
+                f"window_ev = [{low:g}, {high:g}] holds no absorption: this model's strongest line is near "
+                f"{centres[peak.argmax()] * HARTREE_EV:.0f} eV. Leave window_ev out to have it found"
+            )
+        return energies
+
+    def support(self) -> Floats:
+        """The photon energies of the lines that are strong enough to matter."""
+        total = sum(axis.strength for axis in self.problem.axes.values())
+
+        def strong() -> Iterator[Floats]:
+            for name, lines in self.model_lines().items():
+                shares = lines.weights * self.problem.axes[name].strength / total
+                yield lines.energies[shares >= min(self.tolerance / 100, shares.max())]
+
+        return np.concatenate(list(strong())) - self.problem.ground_energy
+
+    @cached_property
+    def longest_interval(self) -> float:
+        """Samples this far apart put every image of a strong line well outside the window."""
+        edges = np.concatenate([self.support(), self.energies[[0, -1]]])
+        tails = np.sqrt(0.1 * self.tolerance) / self.broadening  # the images' tails add (ητ)²/12 of a line
+        return float(min(np.pi / np.ptp(edges), tails))

@@ -1,0 +1,84 @@
+"""What a step of Δ does to the spectrum: a shift that can be predicted, and the doubt that is left."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xascc.backends.simulator import signal
+from xascc.chem.exact import Lines
+from xascc.chem.state import State
+from xascc.driver.design import fragments_of
+from xascc.driver.setting import Setting
+from xascc.frontend.factorize import Factorization
+from xascc.frontend.formulas import ORDER, steps_of
+from xascc.frontend.hadamard import hadamard_test
+from xascc.frontend.model import Ritz, TrotterError, bright_states, trotter_error
+from xascc.frontend.splitting import Fragment, hamiltonian_of
+from xascc.passes.double_phase import DoublePhase
+from xascc.passes.merge_rotations import MergeRotations
+from xascc.passes.pipeline import apply_passes
+
+PROBE_STEP = 0.5  # sets only the core's level, which one-hole states do not feel
+
+# The doubt left by each formula, in units of Δ²·|Y₃|: a constant, and a factor of (typical gap × Δ)².
+# Only the second-order formulas have a predicted shift. The others are bounded by way of Y₃, roughly.
+_DOUBT = {
+    "second": (0.1, 1 / 40),
+    "randomised": (0.2, 1 / 20),
+    "fourth": (0.0, 1 / 30),
+    "first": (2.0, 1 / 4),
+    "qdrift": (4.0, 1.0),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StepError:
+    """The Trotter error of one axis, in each view of its model space."""
+
+    setting: Setting
+    views: list[TrotterError]
+
+    def shift(self, step: float) -> float:
+        """How far the tall lines move together."""
+        return step**2 * self.views[0].mean if ORDER[self.setting.method.formula] == 2 else 0.0
+
+    def doubt(self, step: float) -> float:
+        """How far they may be from there. A quarter of the model space shows what the rest might add."""
+        constant, growth = _DOUBT[self.setting.method.formula]
+        first, last = self.views[0], self.views[-1]
+        doubt = first.scale * (constant + growth * (first.frequency * step) ** 2)
+        return step**2 * (doubt + abs(first.mean - last.mean) * (constant > 0))
+
+    def lines(self, ritz: Ritz, view: int, step: float) -> Lines:
+        """The lines once each has moved by its own shift less the common one."""
+        return self.views[view].shifted(ritz, step) if self.shift(step) else ritz.lines
+
+
+def step_error(setting: Setting, fit: Factorization, axis: str, spectra: list[Ritz]) -> StepError:
+    """From the fit's fragments and its own `spectra`."""
+    model, fragments = setting.models[axis], fragments_of(setting, fit, axis, PROBE_STEP)[0]
+    matrices = [model.matrices(hamiltonian_of([fragment], setting.electrons)) for fragment in fragments]
+    formula = "randomised" if setting.method.formula == "randomised" else "second"
+    cycle = steps_of(formula, [1.0] * len(fragments), setting.options.seed)
+    orders = [[index for index, _ in terms[: len(fragments)]] for terms in cycle]
+    views = [
+        trotter_error([each[view] for each in matrices], orders, spectra[view], setting.broadening)
+        for view in setting.views
+    ]
+    if setting.options.trotter_estimate == "difference":
+        states, heights = bright_states(spectra[0], setting.broadening, 4)
+        space = model.space
+        values = np.array(
+            [by_difference(State(setting.orbitals, space.alpha, space.beta, v), fragments) for v in states.T]
+        )
+        views[0] = replace(views[0], states=states, matrix=np.diag(values), mean=float(values @ heights))
+    return StepError(setting, views)
+
+
+def by_difference(state: State, fragments: list[Fragment]) -> float:
+    """The paper's ⟨Y₃⟩: evolve a near eigenstate for unit time in 10 steps and in 40, and compare phases."""
+    cycle, overlaps = steps_of("second", [1.0] * len(fragments)), []
+    for count in (10, 40):
+        program = hadamard_test(state, fragments, cycle, 1 / count, count)
+        overlaps.append(signal(apply_passes(program, [MergeRotations(), DoublePhase()])).overlaps[-1])
+    return float(np.angle(overlaps[1] / overlaps[0]) / (1 / 10**2 - 1 / 40**2))

@@ -1,0 +1,1 @@
+"""From a Hamiltonian and an initial state to the naive fragment-level program."""

@@ -1,0 +1,138 @@
+"""Running passes in order. After each one the program is verified, counted and timed."""
+
+import re
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from typing import TypeVar
+
+from xascc.errors import InputError
+from xascc.ir.counts import Counts, count
+from xascc.ir.ops import Diagonal, Givens, Multiplexor, Op, Prepare
+from xascc.ir.program import Program
+from xascc.ir.verifier import check
+from xascc.passes.base import Pass
+from xascc.passes.double_phase import DoublePhase
+from xascc.passes.drop_unobserved import DropUnobserved
+from xascc.passes.givens import DecomposeGivens
+from xascc.passes.lower_adders import LowerAdders
+from xascc.passes.merge_rotations import MergeRotations
+from xascc.passes.price import price
+from xascc.passes.share_adders import PairGivens, PairOrbitals, SumTerms
+from xascc.passes.synthesize_state import SynthesizeState
+from xascc.passes.truncate import Truncate
+
+_Kind = TypeVar("_Kind", bound=Pass)
+
+PASSES: dict[str, type[Pass]] = {
+    kind.name: kind
+    for kind in (
+        SynthesizeState,
+        MergeRotations,
+        DoublePhase,
+        DropUnobserved,
+        DecomposeGivens,
+        Truncate,
+        PairGivens,
+        PairOrbitals,
+        SumTerms,
+        LowerAdders,
+    )
+}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The program after one pass.
+
+    `lowered_toffoli` is what it would cost if only the passes that reach the Toffoli level ran from here.
+    """
+
+    name: str
+    program: Program
+    counts: Counts
+    lowered_toffoli: int
+    seconds: float
+
+
+def run_passes(program: Program, passes: Sequence[Pass], source: str = "input") -> list[Stage]:
+    """A stage for the program as it came, named `source`, and one for each pass."""
+    truncate, lowering = _chosen(passes, Truncate), _chosen(passes, LowerAdders)
+    programs, seconds = [program], [0.0]
+    check(program)
+    for each in passes:
+        started = time.perf_counter()
+        programs.append(each.apply(programs[-1]))
+        seconds.append(time.perf_counter() - started)
+        check(programs[-1])
+    names = [source, *(each.name for each in passes)]
+    stages: list[Stage] = []
+    for i in reversed(range(len(programs))):
+        counts = count(programs[i])
+        if programs[i].level == "toffoli":
+            lowered = counts.toffoli
+        elif stages and isinstance(passes[i], SynthesizeState):
+            lowered = stages[0].lowered_toffoli
+        else:
+            (lowered,) = price(_fixed_point(programs[i], truncate), lowering)
+        stages.insert(0, Stage(names[i], programs[i], counts, lowered, seconds[i]))
+    return stages
+
+
+def apply_passes(program: Program, passes: Sequence[Pass]) -> Program:
+    """The end result alone, with no counts."""
+    for each in passes:
+        program = each.apply(program)
+    return program
+
+
+def parse_passes(text: str) -> list[Pass]:
+    """From names between commas, with options in braces: `givens,truncate{givens=10 diagonal=14}`."""
+    passes = []
+    for item in re.split(r",(?![^{]*\})", text):
+        match = re.fullmatch(r"\s*([^\s{}]+)\s*(?:\{([^{}]*)\})?\s*", item)
+        if not match:
+            raise InputError(f"{item!r} is not a pass name, with any options as {{name=value}}")
+        if match[1] not in PASSES:
+            near = get_close_matches(match[1], PASSES, 1)
+            hint = f"did you mean {near[0]}?" if near else f"the passes are {', '.join(PASSES)}"
+            raise InputError(f"unknown pass {match[1]}: {hint}")
+        kind = PASSES[match[1]]
+        passes.append(
+            kind(**dict(_option(kind, word) for word in (match[2] or "").replace(",", " ").split()))
+        )
+    return passes
+
+
+def _option(kind: type[Pass], word: str) -> tuple[str, int]:
+    name, _, value = word.partition("=")
+    defaults = {field.name: field.default for field in fields(kind)}
+    if name not in defaults:
+        raise InputError(f"{kind.name} has no option {name}: it has {', '.join(defaults) or 'none'}")
+    if isinstance(defaults[name], bool):
+        if value not in ("true", "false"):
+            raise InputError(f"option {name} of {kind.name} must be true or false")
+        return name, value == "true"
+    if not re.fullmatch(r"[0-9]{1,9}", value):
+        raise InputError(f"option {name} of {kind.name} must be a whole number")
+    return name, int(value)
+
+
+def _chosen(passes: Sequence[Pass], kind: type[_Kind]) -> _Kind:
+    return next((each for each in passes if isinstance(each, kind)), kind())
+
+
+def _fixed_point(program: Program, truncate: Truncate) -> Program:
+    def rule(op: Op) -> Sequence[Op]:
+        return (
+            list(truncate.round(op))
+            if isinstance(op, Diagonal | Givens | Multiplexor) and not op.bits
+            else [op]
+        )
+
+    if any(isinstance(op, Prepare) for op in program.operations()):
+        program = SynthesizeState().apply(program)
+    if program.level == "fragment":
+        program = DecomposeGivens().apply(program)
+    return program.rewritten(rule)

@@ -1,0 +1,75 @@
+"""The Toffolis that lower-adders would give a fixed-point program, without making its gates."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from xascc.arrays import Floats
+from xascc.ir.counts import block_totals
+from xascc.ir.gates import Gate
+from xascc.ir.ops import Call, Diagonal, Givens, Multiplexor, Op, to_units
+from xascc.ir.program import MAIN, Program
+from xascc.passes.arithmetic.adder import Workspace, adder_toffolis
+from xascc.passes.arithmetic.multiplexors import multiplexors
+from xascc.passes.arithmetic.summation import batches, toffolis
+from xascc.passes.arithmetic.terms import terms_of
+from xascc.passes.lower_adders import LowerAdders, runs
+
+
+def price(program: Program, lowering: LowerAdders, loops: Sequence[int] = ()) -> list[int]:
+    """The program's cost, or its cost with each of `loops` as the count of its repeat."""
+    space = lowering.workspace(program)
+    first_of_run = {
+        run[0]: run for name in program.order for run in runs(program.blocks[name]) if isinstance(run, list)
+    }
+    known: dict[tuple[object, ...], int] = {}
+
+    def weigh(op: Op) -> Counter[str]:
+        if isinstance(op, Multiplexor):
+            ops = Counter(multiplexors(space, first_of_run[op])) if op in first_of_run else Counter()
+            return Counter(toffoli=sum(_lowered(space, each) * number for each, number in ops.items()))
+        if isinstance(op, Diagonal | Givens):
+            if (key := op.key()) not in known:
+                known[key] = _diagonal(space, op) if isinstance(op, Diagonal) else _givens(op)
+            return Counter(toffoli=known[key])
+        return Counter(toffoli=_lowered(space, op))
+
+    variants = [program.with_steps(count) for count in loops] or [program]
+    return [block_totals(variant, weigh)[MAIN]["toffoli"] for variant in variants]
+
+
+def _lowered(space: Workspace, op: Op) -> int:
+    if isinstance(op, Call):
+        return adder_toffolis(space.width(op))
+    return int(isinstance(op, Gate) and op.name in ("and", "ccx"))
+
+
+def _adders(angles: Floats, bits: int) -> tuple[int, int]:
+    """The Toffolis of one adder for each angle, and how many of the angles need any."""
+    units = to_units(angles, bits) % (1 << bits)
+    costs = bits - 2 - np.bitwise_count((units & -units) - 1)[units != 0].astype(int)
+    return int(costs.clip(0).sum()), int(np.count_nonzero(costs > 0))
+
+
+def _givens(op: Givens) -> int:
+    assert op.bits is not None
+    cost, number = _adders(op.angles, op.bits)
+    return cost + 2 * number if op.paired else 4 * cost
+
+
+def _diagonal(space: Workspace, op: Diagonal) -> int:
+    total = 0
+    for layer in op.halves():
+        assert layer.bits is not None
+        if layer.form == "pauli":
+            total += (
+                2 * _adders(layer.linear, layer.bits)[0] + _adders(layer.quadratic.diagonal(), layer.bits)[0]
+            )
+            total += 4 * _adders(np.triu(layer.quadratic, 1).ravel() / 2, layer.bits + 1)[0]
+            continue
+        terms, bits = terms_of(layer), layer.bits + 1
+        signed = layer.control == "signed"
+        groups, alone = batches(space, terms, bits, signed) if layer.form == "summed" else ([], terms)
+        total += toffolis(groups, alone, bits)
+    return total
