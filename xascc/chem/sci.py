@@ -28,6 +28,7 @@ _SEARCH_GAIN = 1e-3  # Ha; the search ends after two rounds that gain less
 _ROOTS = 4
 _LARGEST_CONFIGURATION = 4000  # determinants: 14 open shells in a singlet
 _COUPLINGS = 2e8  # matrix elements that one selection may look at
+_SHORTLIST = 8  # candidates that are ranked, for each determinant in the space
 _ROUGH, _FINE = 3e-4, 1e-5  # Ha; residuals while growing, and at the end
 
 
@@ -182,8 +183,8 @@ def _grow(
     while (size := int(_sizes(configurations, electrons).sum())) <= 0.9 * limit:
         solution = _diagonalise(hamiltonian, configurations, solution, _ROUGH, random)
         room = (limit if 2.5 * size > limit else min(limit, max(2 * size, _FIRST_SIZE))) - size
-        for cutoff in (0.1 / max(size, 2000), 1e-9):
-            found, gains = _candidates(hamiltonian, solution, cutoff)
+        for thorough in (False, True):
+            found, gains = _candidates(hamiltonian, solution, thorough)
             added = _take(
                 found[np.argsort(-gains / _sizes(found, electrons), kind="stable")], electrons, room
             )
@@ -217,21 +218,26 @@ def _diagonalise(
     return _Solution(configurations, basis, roots)
 
 
-def _candidates(hamiltonian: Hamiltonian, solution: _Solution, cutoff: float) -> tuple[Ints, Floats]:
+def _candidates(hamiltonian: Hamiltonian, solution: _Solution, thorough: bool) -> tuple[Ints, Floats]:
     """The configurations outside the space that couple to it, and the energy that each would gain.
 
     A determinant with coupling V and gap Δ gains √(Δ²/4 + V²) − |Δ|/2, which is V²/Δ unless Δ is small.
-    The gains of the k-th root, counted from 0, have the weight 1/(k + 1).
+    The gains of the k-th root, counted from 0, have the weight 1/(k + 1). Unless `thorough`, V comes from
+    the leading determinants and their larger terms alone, which is enough to rank by.
     """
     keys = solution.basis.keys
-    sources = int(_COUPLINGS / determinants.excitations(hamiltonian.orbitals, hamiltonian.electrons))
+    scale = max(len(keys), 2000)
+    affordable = int(_COUPLINGS / determinants.excitations(hamiltonian.orbitals, hamiltonian.electrons))
     found, gains = [], []
     for k, amplitudes in enumerate(solution.amplitudes()):
-        leading = np.argsort(-np.abs(amplitudes), kind="stable")[:sources]
+        sources, cutoff = (scale, 1e-9) if thorough else (scale // (4 * (k + 1)), 0.2 / scale)
+        leading = np.argsort(-np.abs(amplitudes), kind="stable")[: min(sources, affordable)]
         reached, sums = slater.coupled(
             hamiltonian, *determinants.unpack(keys[leading]), amplitudes[leading], cutoff
         )
-        new = ~np.isin(reached, keys, assume_unique=True)
+        new = np.flatnonzero(~np.isin(reached, keys, assume_unique=True))
+        if len(new) > _SHORTLIST * scale:
+            new = new[np.argpartition(-np.abs(sums[new]), _SHORTLIST * scale)[: _SHORTLIST * scale]]
         gaps = slater.diagonal(hamiltonian, *determinants.unpack(reached[new])) - solution.roots.energies[k]
         found.append(spin.configurations(reached[new]))
         gains.append((np.hypot(gaps / 2, sums[new]) - np.abs(gaps) / 2) / (k + 1))

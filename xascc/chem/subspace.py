@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from xascc.chem.kernels import Columns
 
 _NEAR = 0.25  # Ha; δ: determinants this close to the state's mean energy count as resonant with it
-_TIMES = (2.0, 7.0, 17.0)  # 1/Ha
+_TIMES = (3.0, 12.0)  # 1/Ha
 _KRYLOV = 60
-_CUTOFF = 1e-5  # Ha
+_CUTOFF = 5e-5  # Ha
 
 
 @dataclass(frozen=True, eq=False)
