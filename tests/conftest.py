@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
+os.environ["XASCC_CACHE"] = "off"
+if "PYTEST_XDIST_WORKER" in os.environ:  # the workers already fill the cores
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")

@@ -1,13 +1,16 @@
 """The command line: thin commands, which import what they need only when they run."""
 
+import io
 import sys
 
 import typer
 
 from xascc._version import __version__
 from xascc.cli.cluster import cluster
+from xascc.cli.compile import compile_job, run
 from xascc.cli.estimate import estimate
 from xascc.cli.fingerprint import fingerprint
+from xascc.cli.opt import opt
 from xascc.cli.simulate import simulate
 from xascc.cli.verify import verify
 from xascc.errors import InputError, XasccError
@@ -34,6 +37,9 @@ def _options(
     pass
 
 
+app.command("run")(run)
+app.command("compile")(compile_job)
+app.command("opt")(opt)
 app.command("simulate")(simulate)
 app.command("verify")(verify)
 app.command("estimate")(estimate)
@@ -43,6 +49,9 @@ app.command("fingerprint")(fingerprint)
 
 def main() -> None:
     """Exit with 0 when done, 2 on bad input and 1 on any other failure."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="xascc")
     except XasccError as error:

@@ -49,9 +49,12 @@ def cached(kind: str, key: str, compute: Callable[[], Arrays]) -> Arrays:
     if directory is None:
         return compute()
     name = f"{kind}-{key}.npz"
-    with contextlib.suppress(OSError, ValueError, EOFError, zipfile.BadZipFile):
-        with (directory / name).open("rb") as file, np.load(file, allow_pickle=False) as stored:
-            return dict(stored)
+    with (
+        contextlib.suppress(OSError, ValueError, EOFError, zipfile.BadZipFile),
+        (directory / name).open("rb") as file,
+        np.load(file, allow_pickle=False) as stored,
+    ):
+        return dict(stored)
     started = time.perf_counter()
     arrays = compute()
     if time.perf_counter() - started > _WORTH_SECONDS:

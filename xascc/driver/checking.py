@@ -40,7 +40,12 @@ class Checked:
 
 def simulation_bytes(setting: Setting) -> int:
     """The memory that simulating the circuits and finding the exact spectrum would need."""
-    circuits = 2 * simulator.memory_needed(setting.orbitals, setting.electrons, setting.options.precision)
+    circuits = simulator.memory_needed(
+        setting.orbitals,
+        setting.electrons,
+        setting.options.precision,
+        vectors=1 if setting.method.signed else 2,
+    )
     return max(circuits, exact_bytes(setting.problem))
 
 

@@ -31,8 +31,7 @@ def geometry_of(section: SystemSection) -> Geometry:
 
 def system_of(section: SystemSection) -> System:
     if section.fcidump is not None:
-        assert section.dipoles is not None and section.core is not None
-        return load_system(Path(section.fcidump), Path(section.dipoles), tuple(section.core))
+        return load_system(Path(section.fcidump), Path(section.dipoles or ""), tuple(section.core or ()))
     geometry = geometry_of(section)
     options = section.model_dump(include={"basis", "charge", "spin", "edge", "active", "threshold"})
 

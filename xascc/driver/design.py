@@ -59,7 +59,7 @@ class Evolution:
 
     @cached_property
     def hamiltonians(self) -> dict[str, Hamiltonian]:
-        """What each axis's program evolves under, with its angles as rounded. It has no constant on qubits."""
+        """What each axis's program evolves under, with its angles as rounded. On qubits it is traceless."""
         electrons = self.setting.electrons
         return {
             axis: evolved_hamiltonian(probe, self.step, electrons) for axis, probe in self._probes.items()
@@ -77,7 +77,7 @@ class Evolution:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The signal is sampled at `points` times, `stride` runs of the loop apart. `references` are the E_ref."""
+    """The signal is sampled at `points` times, `stride` runs of the loop apart. `references` are E_ref."""
 
     evolution: Evolution
     determinants: int

@@ -35,7 +35,7 @@ class Forecast:
         constants: dict[str, float],
         determinants: int | None = None,
     ) -> "Forecast":
-        """With the one-body correction, each constant is set so that the initial state keeps its mean energy."""
+        """With the one-body correction, the constants are reset to keep each initial state's mean energy."""
         spectra, constants = {}, dict(constants)
         for axis, model in setting.models.items():
             kept = (

@@ -243,7 +243,7 @@ class Search:
 
 
 def _rank(error: float, cost: float, target: float) -> tuple[int, float]:
-    """Designs that meet the target come first. The others go by their error, in steps of 10%, then by cost."""
+    """Designs that meet the target come first. The rest go by their error, in steps of 10%, then cost."""
     return max(0, math.ceil(math.log(max(error, 1e-12) / target, 1.1))), cost
 
 

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +56,12 @@ class Setting:
             self.metric = state_weighted(mean, problem.core, self.options.bliss)
         self.target = self.metric.pack(self.hamiltonian.two_body)
         self._fits = [Factorization.empty(self.orbitals)]
+
+    def switched(self, **switches: Any) -> "Setting":
+        """The same problem, model spaces and fits under a method with other switches."""
+        other = copy(self)
+        other.method = replace(self.method, **switches)
+        return other
 
     def density(self, axis: str) -> Floats:
         return self.models[axis].densities[0]

@@ -10,7 +10,7 @@ from xascc.chem.state import State
 from xascc.driver.design import fragments_of
 from xascc.driver.setting import Setting
 from xascc.frontend.factorize import Factorization
-from xascc.frontend.formulas import ORDER, steps_of
+from xascc.frontend.formulas import ORDER, Formula, steps_of
 from xascc.frontend.hadamard import hadamard_test
 from xascc.frontend.model import Ritz, TrotterError, bright_states, trotter_error
 from xascc.frontend.splitting import Fragment, hamiltonian_of
@@ -58,7 +58,7 @@ def step_error(setting: Setting, fit: Factorization, axis: str, spectra: list[Ri
     """From the fit's fragments and its own `spectra`."""
     model, fragments = setting.models[axis], fragments_of(setting, fit, axis, PROBE_STEP)[0]
     matrices = [model.matrices(hamiltonian_of([fragment], setting.electrons)) for fragment in fragments]
-    formula = "randomised" if setting.method.formula == "randomised" else "second"
+    formula: Formula = "randomised" if setting.method.formula == "randomised" else "second"
     cycle = steps_of(formula, [1.0] * len(fragments), setting.options.seed)
     orders = [[index for index, _ in terms[: len(fragments)]] for terms in cycle]
     views = [

@@ -65,7 +65,7 @@ def grown(
 
 
 def ridge(residual: Floats, couplings: Floats) -> float:
-    """The weight of |Z|², which keeps fragments from growing large and cancelling. It fades as the fit closes."""
+    """The weight of |Z|², which stops fragments growing large and cancelling. It fades as the fit closes."""
     return min(RIDGE, float(np.sum(residual**2) / (np.sum(couplings**2) + 1e-12))) + 1e-14
 
 

@@ -176,14 +176,16 @@ def _lanczos(matrix: csr_matrix, start: Floats, steps: int) -> tuple[Floats, Flo
     from scipy.linalg import eigh_tridiagonal
 
     basis = np.zeros((min(steps, len(start)), len(start)))
-    diagonal, below, vector = [], [], start
+    diagonal: list[float] = []
+    below: list[float] = []
+    vector = start
     for size in range(1, len(basis) + 1):
         basis[size - 1] = vector
         following = matrix @ vector
-        diagonal.append(vector @ following)
+        diagonal.append(float(vector @ following))
         following -= diagonal[-1] * vector + (below[-1] * basis[size - 2] if below else 0)
         following -= (basis[:size] @ following) @ basis[:size]
-        below.append(np.linalg.norm(following))
+        below.append(float(np.linalg.norm(following)))
         if below[-1] < 1e-8:
             break
         vector = following / below[-1]

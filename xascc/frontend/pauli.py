@@ -1,4 +1,4 @@
-"""The Jordan-Wigner Pauli strings of a Hamiltonian: the baseline that the factorization is measured against."""
+"""The Jordan-Wigner Pauli strings of a Hamiltonian: the baseline for the factorization."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ def pauli_coefficients(hamiltonian: Hamiltonian) -> Floats:
     """
     g = hamiltonian.two_body
     one_body = hamiltonian.one_body + np.einsum("pqrr->pq", g) - np.einsum("prrq->pq", g) / 2
-    p, q, r, s = np.indices(g.shape, sparse=True)
+    p, q, r, s = np.ix_(*[np.arange(len(g))] * 4)
     same_spin = (g - g.transpose(0, 3, 2, 1))[(p > r) & (q > s)]
     return abs(np.concatenate([*[one_body.ravel() / 2] * 2, g.ravel() / 4, *[same_spin / 4] * 2]))
 

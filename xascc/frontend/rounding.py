@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xascc.arrays import Floats
+from xascc.arrays import Floats, Ints
 from xascc.frontend.factorize import Factorization, refine, ridge
 from xascc.frontend.metric import Metric
 from xascc.frontend.splitting import Fragment
@@ -38,7 +38,7 @@ def round_chain(
     return fit
 
 
-def _nearest_order(previous: Floats, basis: Floats) -> Floats:
+def _nearest_order(previous: Floats, basis: Floats) -> Ints:
     """The order of a fragment's orbitals that brings the basis change nearest to the identity."""
     from scipy.optimize import linear_sum_assignment
 
@@ -107,7 +107,7 @@ def cheapest(ideal: float, worth: float, product: bool = False) -> int:
 def round_one_body(
     one_body: Fragment, inner: Floats, core: tuple[int, ...], price: float, bits: int
 ) -> Fragment:
-    """The one-body fragment with its basis change to the orbitals `inner` rounded, and its levels refitted."""
+    """The one-body fragment with its basis change to the orbitals `inner` rounded, its levels refitted."""
     order = _nearest_order(inner, one_body.basis)
     basis, levels = one_body.basis[:, order], one_body.linear[order]
     valence = np.sum(basis[list(core)] ** 2, axis=0) < 0.5

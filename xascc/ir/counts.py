@@ -1,8 +1,8 @@
 """What a program costs. A block is counted once, and its count multiplied."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,8 +28,8 @@ class Counts:
     qubits: int
 
 
-def count(program: Program, block: str = MAIN) -> Counts:
-    gates = gate_counts(program, block)
+def count(program: Program) -> Counts:
+    gates = gate_counts(program)
     costs: Counter[str] = Counter()
     for name, number in gates.items():
         costs[KINDS[name].cost if name in KINDS else name] += number
@@ -43,12 +43,21 @@ def count(program: Program, block: str = MAIN) -> Counts:
     )
 
 
-def gate_counts(program: Program, block: str = MAIN) -> Counter[str]:
+def gate_counts(program: Program) -> Counter[str]:
     """How often each gate runs, by name. Rotations of the `gradient` register are named "gradient".
 
     A basis change counts as a full set of Givens rotations, and a state of D terms as D − 1 rotations:
     their gates come with the passes that synthesize them.
     """
+    return totals(program, _gate_weights(program))[0]
+
+
+def gate_counts_by_steps(program: Program, steps: Sequence[int]) -> list[Counter[str]]:
+    """`gate_counts` of `program.with_steps` for each of these."""
+    return totals(program, _gate_weights(program), steps)
+
+
+def _gate_weights(program: Program) -> Callable[[Op], Counter[str]]:
     gradient = program.register("gradient")
 
     def gates_of(op: Op) -> Counter[str]:
@@ -65,23 +74,34 @@ def gate_counts(program: Program, block: str = MAIN) -> Counter[str]:
         assert not isinstance(op, Call | Repeat)
         return Counter(each.name for each in expand(op))
 
-    return block_totals(program, gates_of)[block]
+    return gates_of
 
 
-def block_totals(program: Program, weigh: Callable[[Op], Counter[str]]) -> dict[str, Counter[str]]:
-    """For each block, the sum of `weigh` over the gates and layers that it runs."""
-    totals: dict[str, Counter[str]] = {}
-    for name in program.order:
-        total = totals[name] = Counter()
-        for op, times in Counter(program.blocks[name]).items():
+def totals(
+    program: Program, weigh: Callable[[Op], Counter[str]], steps: Sequence[int] = ()
+) -> list[Counter[str]]:
+    """`weigh` summed over the gates and layers that run: as is, or with each of `steps` in the loop."""
+    known: dict[str, Counter[str]] = {}
+
+    def total_of(block: Iterable[Op]) -> Counter[str]:
+        total: Counter[str] = Counter()
+        for op, times in Counter(block).items():
             if isinstance(op, Repeat):
-                parts = [(totals[callee], number) for callee, number in op.calls()]
+                parts = [(known[callee], number) for callee, number in op.calls()]
             else:
-                parts = [(totals[op.block] if isinstance(op, Call) else weigh(op), 1)]
+                parts = [(known[op.block] if isinstance(op, Call) else weigh(op), 1)]
             for part, number in parts:
                 for key, value in part.items():
                     total[key] += value * number * times
-    return totals
+        return total
+
+    for name in program.order[:-1]:
+        known[name] = total_of(program.blocks[name])
+    if not len(steps):
+        return [total_of(program.blocks[MAIN])]
+    loops = [op for op in program.blocks[MAIN] if isinstance(op, Repeat)]
+    rest = total_of(op for op in program.blocks[MAIN] if not isinstance(op, Repeat))
+    return [rest + total_of(replace(loop, count=int(number)) for loop in loops) for number in steps]
 
 
 def _diagonal(op: Diagonal) -> Counter[str]:

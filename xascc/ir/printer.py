@@ -13,7 +13,7 @@ from xascc.ir.program import Program
 FORMAT_VERSION = 1
 
 
-def to_text(program: Program) -> str:
+def to_xir(program: Program) -> str:
     """Text that `parse` turns back into exactly this program, less any blocks that never run."""
     names = [f"{register}[{i}]" for register, size in program.registers.items() for i in range(size)]
 
@@ -36,6 +36,9 @@ def to_text(program: Program) -> str:
     for name in program.order:
         lines += ["", f"block {name} {{", *map(line, program.blocks[name]), "}"]
     return "\n".join(lines) + "\n"
+
+
+to_text = to_xir
 
 
 def _layer(op: Layer, names: list[str]) -> Iterator[str]:

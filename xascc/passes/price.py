@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from xascc.arrays import Floats
-from xascc.ir.counts import block_totals
+from xascc.ir.counts import totals
 from xascc.ir.gates import Gate
 from xascc.ir.ops import Call, Diagonal, Givens, Multiplexor, Op, to_units
-from xascc.ir.program import MAIN, Program
+from xascc.ir.program import Program
 from xascc.passes.arithmetic.adder import Workspace, adder_toffolis
 from xascc.passes.arithmetic.multiplexors import multiplexors
 from xascc.passes.arithmetic.summation import batches, toffolis
@@ -35,8 +35,7 @@ def price(program: Program, lowering: LowerAdders, loops: Sequence[int] = ()) ->
             return Counter(toffoli=known[key])
         return Counter(toffoli=_lowered(space, op))
 
-    variants = [program.with_steps(count) for count in loops] or [program]
-    return [block_totals(variant, weigh)[MAIN]["toffoli"] for variant in variants]
+    return [total["toffoli"] for total in totals(program, weigh, loops)]
 
 
 def _lowered(space: Workspace, op: Op) -> int:

@@ -219,5 +219,13 @@ class PaperModel:
         return Cost(self.steps.longest * step + preparation, self.steps.total * step + shots * preparation)
 
 
+def estimate(orbitals: int, **parameters: Any) -> dict[str, Any]:
+    """What `xascc estimate --json` prints. `parameters` are the other fields of `PaperModel`."""
+    known = [field.name for field in fields(PaperModel)]
+    if unknown := [name for name in parameters if name not in known]:
+        raise InputError(f"the paper's model has no parameter {unknown[0]}: it has {', '.join(known)}")
+    return PaperModel(orbitals, **parameters).summary()
+
+
 def _whole(cost: Cost) -> dict[str, int]:
     return {name: round(value) for name, value in cost._asdict().items()}

@@ -44,7 +44,7 @@ def sample(plan: Plan, chances: Floats, rng: np.random.Generator) -> Ints:
 
 
 def reconstruct(plan: Plan, tally: Ints, energies: Floats) -> tuple[Floats, Floats]:
-    """The axis's intensity at these photon energies, and its variance. A circuit with no shots adds nothing."""
+    """The axis's intensity at these photon energies, and its variance. Circuits never run add nothing."""
     shots = tally.sum(axis=(2, 3))
     shares = tally / np.maximum(shots, 1)[..., None, None]
     values = np.stack([_X, _W[plan.second]])

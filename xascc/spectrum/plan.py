@@ -35,7 +35,7 @@ class Plan:
 
     @property
     def times(self) -> Floats:
-        return self.interval * np.arange(1, len(self.shots) + 1)
+        return self.interval * np.arange(1.0, len(self.shots) + 1)
 
 
 def allocate(

@@ -14,12 +14,12 @@ def kernel(offsets: Floats, interval: float, points: int, broadening: float) -> 
     """K[x, j] for j = 0…points, such that the spectrum is Re(K·G)."""
     weights = interval * np.exp(np.outer(1j * offsets - broadening, interval * np.arange(points + 1)))
     weights[:, 0] /= 2
-    return weights
+    return weights.astype(complex, copy=False)
 
 
 def line_signal(offsets: Floats, weights: Floats, interval: float, points: int) -> Complexes:
     """G(jτ) = Σ weight·exp(−i·offset·jτ) for j = 0…points."""
-    return np.exp(-1j * np.outer(interval * np.arange(points + 1), offsets)) @ weights
+    return np.dot(np.exp(-1j * np.outer(interval * np.arange(points + 1), offsets)), weights)
 
 
 def spectrum_error(spectrum: Floats, exact: Floats) -> float:

@@ -1,0 +1,88 @@
+"""`xascc run` and `xascc compile`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from xascc.errors import InputError
+
+JobName = Annotated[str, typer.Argument(metavar="JOB", help="A job file, or the name of a bundled example.")]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The folder for the results.")]
+Emit = Annotated[str, typer.Option(help="Any of qasm3, qir and bitcode, between commas.")]
+Dialect = Annotated[str, typer.Option(metavar="portable|structured", help="The OpenQASM 3 dialect.")]
+Changes = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Replace a key of the job. Repeatable.")
+]
+
+
+def run(
+    job: JobName,
+    output: Output = Path("out"),
+    emit: Emit = "qasm3,qir",
+    dialect: Dialect = "portable",
+    changes: Changes = None,
+) -> None:
+    """Compile a job and simulate its circuits. Writes the spectrum, the report and the longest circuit."""
+    _finish(job, changes, output, spectrum=True, emit=emit, dialect=dialect)
+
+
+def compile_job(
+    job: JobName,
+    output: Output = Path("out"),
+    time: Annotated[
+        float | None, typer.Option(help="In 1/Ha; the nearest grid time is used.  [default: the longest]")
+    ] = None,
+    axis: Annotated[str | None, typer.Option(metavar="x|y|z", help="[default: the costliest]")] = None,
+    part: Annotated[str, typer.Option(metavar="re|im")] = "re",
+    level: Annotated[str, typer.Option(metavar="rotation|toffoli")] = "toffoli",
+    emit: Emit = "qasm3,qir",
+    dialect: Dialect = "portable",
+    changes: Changes = None,
+) -> None:
+    """Compile a job of any size. Writes one circuit and the report."""
+    if axis not in (None, "x", "y", "z"):
+        raise InputError(f"the axis must be x, y or z, not {axis}")
+    if time is not None and not 0 <= time < float("inf"):
+        raise InputError(f"the time must be a number of at least 0, not {time}")
+    choice = {"axis": axis, "time": time, "part": part, "level": level}
+    _finish(job, changes, output, spectrum=False, emit=emit, dialect=dialect, **choice)
+
+
+def parse_changes(changes: list[str] | None) -> dict[str, Any]:
+    """Values are TOML, and a bare word is a string."""
+    import tomllib
+
+    parsed = {}
+    for change in changes or []:
+        key, equals, value = (part.strip() for part in change.partition("="))
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {change}")
+        try:
+            parsed[key] = tomllib.loads(f"value = {value}")["value"]
+        except (ValueError, RecursionError):
+            parsed[key] = value
+    return parsed
+
+
+def _finish(
+    name: str, changes: list[str] | None, output: Path, spectrum: bool, emit: str, **choice: Any
+) -> None:
+    from xascc import files, progress
+    from xascc.driver.job import load_job
+
+    job = load_job(name, **parse_changes(changes))
+    files.check_directory(output)
+
+    from xascc.driver.circuits import check_choice
+    from xascc.driver.emit import check_formats
+    from xascc.driver.result import Result
+    from xascc.report.tables import report_text
+
+    formats = [word.strip() for word in emit.split(",") if word.strip()]
+    check_formats(formats, choice["dialect"])
+    check_choice(choice.get("part", "re"), choice.get("level", "toffoli"))
+    with progress.shown():
+        report = Result(job, spectrum).write(output, emit=formats, **choice)
+    print(report_text(report))
+    print(f"Wrote to {output}: {', '.join(report['files'])}")

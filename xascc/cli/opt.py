@@ -1,0 +1,53 @@
+"""`xascc opt`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xascc.errors import InputError
+
+_FORMATS = {".qasm": "qasm3", ".ll": "qir", ".bc": "bitcode"}
+
+
+def opt(
+    file: Annotated[Path, typer.Argument(metavar="FILE.xir", help="The program.")],
+    passes: Annotated[
+        str, typer.Option(help='Names between commas, with options in braces: "givens,truncate{givens=10}".')
+    ] = "",
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="An .xir, .qasm, .ll or .bc file.  [default: IR on standard output]"
+        ),
+    ] = None,
+    dialect: Annotated[
+        str, typer.Option(metavar="portable|structured", help="For a .qasm output.")
+    ] = "portable",
+) -> None:
+    """Run passes on a program, print the counts after each, and write the result."""
+    from xascc import files
+    from xascc.ir.parser import load
+    from xascc.ir.printer import to_text
+    from xascc.passes.pipeline import parse_passes, run_passes
+    from xascc.report.tables import pass_rows, pass_table
+
+    pipeline = parse_passes(passes) if passes.strip() else []
+    if output is not None and output.suffix not in (".xir", *_FORMATS):
+        raise InputError(f"{output}: the name must end in .xir, {', '.join(_FORMATS)}")
+    stages = run_passes(load(file), pipeline)
+    program, counts = stages[-1].program, pass_table(pass_rows(stages))
+    if output is None:  # as comments, so that the whole of standard output is a program
+        sys.stdout.write("".join(f"# {line}\n" for line in counts.split("\n")) + to_text(program))
+        return
+    if output.suffix == ".xir":
+        data = to_text(program).encode()
+    else:
+        from xascc.driver.emit import check_formats, emitted
+
+        check_formats([], dialect)
+        data = emitted(program, _FORMATS[output.suffix], dialect)
+    with files.staged(output.parent) as stage:
+        (stage / output.name).write_bytes(data)
+    print(counts)

@@ -1,0 +1,137 @@
+"""A job from end to end."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from xascc import files
+from xascc.arrays import Floats
+from xascc.chem.system import System
+from xascc.chem.threads import serial_blas
+from xascc.driver.checking import choose
+from xascc.driver.chemistry import problem_of, system_of
+from xascc.driver.circuits import Circuit, Circuits, check_choice
+from xascc.driver.clock import Clock
+from xascc.driver.emit import DEFAULT_FORMATS, check_formats, write_circuit
+from xascc.driver.job import Job
+from xascc.driver.measure import simulated_spectrum
+from xascc.driver.setting import Setting
+from xascc.driver.summary import summarize
+from xascc.frontend.hadamard import Part
+from xascc.ir.counts import count
+from xascc.ir.depth import toffoli_depth
+from xascc.passes.pipeline import run_passes
+from xascc.progress import task
+from xascc.report.plots import plot_savings, plot_spectrum
+from xascc.report.tables import pass_rows, spectrum_csv
+
+Level = Literal["rotation", "toffoli"]
+
+
+class Result:
+    """A compiled job: every circuit of its plan, what they cost, and the spectrum that they give."""
+
+    def __init__(self, job: Job, spectrum: bool, system: System | None = None) -> None:
+        self._clock = clock = Clock()
+        self._wanted_spectrum = spectrum
+        with clock.timing("chemistry"):
+            problem = problem_of(system or system_of(job.system), job.system, job.compile.seed)
+        with serial_blas():
+            with clock.timing("factorize"), task("Building the model spaces"):
+                setting = Setting(job, problem)
+            checked = choose(setting, clock, spectrum)
+            self._circuits = Circuits(checked.candidate)
+            with clock.timing("passes"), task("Compiling each axis"):
+                self._circuits.longest  # noqa: B018
+            with clock.timing("simulate"):
+                self._spectrum = (
+                    None if checked.signals is None else simulated_spectrum(self._circuits, checked)
+                )
+            with clock.timing("passes"), task("Pricing the savings"):
+                self._summary = summarize(self._circuits, self._spectrum, spectrum)
+
+    def __repr__(self) -> str:
+        toffoli, error = self._summary["toffoli"], self._summary["error"]
+        return (
+            f"<Result: {self._summary['qubits']} qubits, {toffoli['longest']:.3g} Toffolis in the longest "
+            f"circuit, {toffoli['total']:.3g} in all, {error['method']} error {error['value']:.3f}>"
+        )
+
+    @property
+    def spectrum(self) -> dict[str, Floats] | None:
+        """The columns of spectrum.csv, or None if the job was not simulated."""
+        return self._spectrum
+
+    @cached_property
+    def report(self) -> dict[str, Any]:
+        """What report.json holds, for the longest circuit."""
+        return self._report(*self._circuits.longest, "re", "toffoli")
+
+    def circuit(
+        self, axis: str | None = None, time: float | None = None, part: Part = "re", level: Level = "toffoli"
+    ) -> Circuit:
+        """The circuit at the grid time nearest to `time`, in 1/Ha. By default it is the longest."""
+        return self._circuits.circuit(*self._circuits.locate(axis, time), part, level)
+
+    def circuits(self, level: Level = "toffoli") -> list[Circuit]:
+        """Every circuit of the plan. They share their blocks, so the list is small."""
+        return [
+            self._circuits.circuit(axis, index + 1, part, level)
+            for axis in self._circuits.plans
+            for index in range(self._circuits.design.points)
+            for part in ("re", "im")
+        ]
+
+    def write(
+        self,
+        output: str | PathLike[str],
+        *,
+        axis: str | None = None,
+        time: float | None = None,
+        part: Part = "re",
+        level: Level = "toffoli",
+        emit: Sequence[str] = DEFAULT_FORMATS,
+        dialect: str = "portable",
+    ) -> dict[str, Any]:
+        """Write one circuit, verified, with the report and any spectrum. Return the report as written.
+
+        `emit` chooses among "qasm3", "qir" and "bitcode". No file appears unless all of them do.
+        """
+        check_choice(part, level)
+        check_formats(emit, dialect)
+        axis, index = self._circuits.locate(axis, time)
+        report = self._report(axis, index, part, level)
+        circuit, above = (self._circuits.circuit(axis, index, part, each) for each in (level, "rotation"))
+        with files.staged(Path(output)) as stage:
+            report["verified"] = write_circuit(stage, circuit, above.program, emit, dialect, self._clock)
+            if self._spectrum is not None and self._wanted_spectrum:
+                (stage / "spectrum.csv").write_text(spectrum_csv(self._spectrum), encoding="utf-8")
+                plot_spectrum(self._spectrum, report).savefig(stage / "spectrum.png")
+            plot_savings(report["savings"], report["title"]).savefig(stage / "savings.png")
+            report["seconds"] = dict(self._clock.seconds)
+            report["files"] = sorted([*(path.name for path in stage.iterdir()), "report.json"])
+            (stage / "report.json").write_text(json.dumps(report, indent=1, allow_nan=False) + "\n")
+        return report
+
+    def _report(self, axis: str, index: int, part: Part, level: Level) -> dict[str, Any]:
+        circuits, design, method = self._circuits, self._circuits.design, self._circuits.setting.method
+        circuit = circuits.circuit(axis, index, part, level)
+        naive = design.evolution.program(
+            axis, design.determinants, index * design.stride, part, circuits.second(axis, index)
+        )
+        passes = [*method.passes(design.evolution.truncate), method.lowering]
+        with self._clock.timing("passes"), task("Counting after each pass"):
+            rows = pass_rows(run_passes(naive, passes, "frontend"))
+            counts = asdict(count(circuit.program)) | {"toffoli_depth": toffoli_depth(circuit.program)}
+        described = {
+            name: getattr(circuit, name) for name in ("axis", "part", "time", "reference_energy_ha", "shots")
+        }
+        return self._summary | {
+            "circuit": {**described, "level": level, "steps": index * design.stride, **counts},
+            "passes": rows if level == "toffoli" else rows[:-1],
+            "seconds": dict(self._clock.seconds),
+        }
