@@ -1,6 +1,8 @@
 """Choosing a design, and checking it by simulation where that is affordable."""
 
 import math
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +19,8 @@ from xascc.driver.design import Design
 from xascc.driver.search import Candidate, Search
 from xascc.driver.setting import Setting
 from xascc.frontend.hadamard import Second
-from xascc.ir.printer import to_text
+from xascc.ir.printer import to_xir
+from xascc.ir.program import Program
 from xascc.spectrum.transform import errors_by_length, kernel
 
 AFFORDABLE_DETERMINANTS = 5_000_000
@@ -27,6 +30,9 @@ _LONGER = 1.4  # a check runs this much past the forecast time, in case that was
 
 # A bold forecast is tried first, since the simulation will tell. Then come careful ones with tighter targets.
 _ATTEMPTS = ((False, 1.0), (True, 1.0), (True, 0.6), (True, 0.35), (True, 0.2))
+
+# How `evolve` is run over the axes. A sweep on a cluster replaces it.
+axis_map: ContextVar[Callable[..., Iterable[simulator.Signal]]] = ContextVar("axis_map", default=map)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,21 +96,31 @@ def choose(setting: Setting, clock: Clock, spectrum: bool) -> Checked:
     return best
 
 
-def simulated(design: Design, axis: str, second: Second = "off") -> simulator.Signal:
-    """The signal of the axis's fixed-point program at the times 0…points of the grid."""
-    options = design.evolution.setting.options
-    program = design.evolution.rounded(axis, design.determinants, design.points * design.stride, second)
-    checkpoint = cache.checkpoint(cache.digest(to_text(program), options.precision))
-    found = simulator.signal(
-        program, precision=options.precision, returns=second != "off", checkpoint=checkpoint
-    )
-    returns = None if found.returns is None else found.returns[:: design.stride]
-    return simulator.Signal(found.overlaps[:: design.stride], returns)
+def evolve(program: Program, precision: simulator.Precision, returns: bool) -> simulator.Signal:
+    """The program's signal, resumed from the cache if an earlier run was cut short."""
+    checkpoint = cache.checkpoint(cache.digest(to_xir(program), precision, returns))
+    return simulator.signal(program, precision=precision, returns=returns, checkpoint=checkpoint)
+
+
+def simulated(design: Design, seconds: Mapping[str, Second]) -> dict[str, simulator.Signal]:
+    """For each axis named, with its second measurement, the signal at the times 0…points of the grid."""
+    loops, precision = design.points * design.stride, design.evolution.setting.options.precision
+    programs = [design.evolution.rounded(axis, design.determinants, loops, s) for axis, s in seconds.items()]
+    returns = [second != "off" for second in seconds.values()]
+    found = axis_map.get()(evolve, programs, [precision] * len(programs), returns)
+    grid = slice(None, None, design.stride)
+    return {
+        axis: simulator.Signal(each.overlaps[grid], None if each.returns is None else each.returns[grid])
+        for axis, each in zip(seconds, found, strict=True)
+    }
 
 
 def _signals(design: Design, clock: Clock) -> dict[str, Complexes]:
     with clock.timing("simulate"):
-        return {axis: simulated(design, axis).overlaps for axis in design.references}
+        return {
+            axis: each.overlaps
+            for axis, each in simulated(design, dict.fromkeys(design.references, "off")).items()
+        }
 
 
 def _exact(setting: Setting, clock: Clock) -> Floats:

@@ -16,7 +16,7 @@ from xascc.ir.ops import TEST
 from xascc.ir.program import MAIN, Program
 from xascc.ir.verifier import MAX_REPEAT
 from xascc.resources.volume import BLOCKS
-from xascc.spectrum.estimator import second_measurement
+from xascc.spectrum.estimator import expected_variance, second_measurement
 from xascc.spectrum.plan import Plan, allocate
 from xascc.spectrum.transform import line_signal
 
@@ -147,6 +147,9 @@ class Circuits:
         costs = np.where(used, twice, once)
         shots = self._shots(costs, np.where(used, variances, 1))
         plan = replace(plain, shots=shots, mix=mix * used, second=second)
+        # Those variances are means over the energies. The noisiest energy must be no worse than before.
+        before, after = (expected_variance(each, signal[1:], self.setting.energies) for each in (plain, plan))
+        plan = replace(plan, shots=np.ceil(shots * after / before).astype(np.int64))
         return plain if asked == "auto" and total(plan, costs) >= self.plain_total(axis) else plan
 
     @cached_property

@@ -17,10 +17,10 @@ def simulated_spectrum(circuits: Circuits, checked: Checked) -> dict[str, Floats
     setting, design = circuits.setting, circuits.design
     energies, rng = setting.energies, np.random.default_rng(setting.options.seed)
     intensity, sampled, variance = np.zeros((3, len(energies)))
+    twice = simulated(design, {axis: plan.second for axis, plan in circuits.plans.items() if plan.mix.any()})
     for axis, plan in circuits.plans.items():
         signal, returns = checked.signals[axis].copy(), None
-        if plan.mix.any():
-            doubled = simulated(design, axis, plan.second)
+        if doubled := twice.get(axis):
             assert doubled.returns is not None
             signal[1:], returns = np.where(plan.mix, doubled.overlaps[1:], signal[1:]), doubled.returns[1:]
         weights = kernel(energies - plan.offset, plan.interval, design.points, plan.broadening)

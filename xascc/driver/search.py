@@ -24,7 +24,7 @@ from xascc.spectrum.plan import allocate
 
 MAX_DETERMINANTS = 60_000
 _STEPS_AN_OCTAVE = 6
-_COARSEST_PRICE, _FINEST_PRICE = 3, -5  # powers of 4, times the base price
+_COARSEST_PRICE, _FIRST_PRICE, _FINEST_PRICE = 5, 3, -5  # powers of 4, times the base price
 
 # The paper's rules: Δ² |Y₃| ≤ η with |Y₃| at least 1 Ha, τ = π/4, 200 times at η = 0.05 Ha, and D = 10⁴.
 _PAPER_INTERVAL, _PAPER_DECAY, _PAPER_DETERMINANTS = np.pi / 4, 200 * np.pi / 4 * 0.05, 10_000
@@ -100,7 +100,7 @@ class Search:
         if self.options.preset == "paper":
             return self._by_the_papers_rules()
         best: Candidate | None = None
-        ladder, stale, level = list(self._ladder()), 0, _COARSEST_PRICE - 1
+        ladder, stale, level = list(self._ladder()), 0, _FIRST_PRICE
         with progress.task("Choosing the parameters") as tick:
             for fragments in ladder:
                 rung = self.rung(fragments)

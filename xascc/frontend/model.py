@@ -8,7 +8,7 @@ initial state's density matrices.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _DENSITY_DETERMINANTS = 50_000
 _MAX_STEPS = 400
+_FIT_ERROR = 0.002  # Ha, about what a fit leaves in one integral
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ class Model:
 
     def __init__(self, problem: Problem, axis: str, broadening: float, accuracy: float, size: int) -> None:
         self.state = problem.axes[axis].state
-        self.space = model_space(problem, axis, size)
+        self.space = model_space(_without_symmetry(problem), axis, size)
         self.vector = self.space.vector(self.state)
         self.views: list[Ints] = [np.arange(len(self.space))]
         self.steps = 32
@@ -170,6 +171,15 @@ def bright_states(ritz: Ritz, broadening: float, count: int) -> tuple[Floats, Fl
     heights = ritz.amplitudes**2 * ritz.lines.broadened(ritz.energies, broadening) ** 2
     top = np.argsort(-heights)[:count]
     return ritz.vectors[:, top], heights[top] / heights[top].sum()
+
+
+def _without_symmetry(problem: Problem) -> Problem:
+    """With noise on the integrals. A fit breaks the point group, so its errors reach states that H cannot."""
+    hamiltonian = problem.hamiltonian
+    noise = np.random.default_rng(0).normal(scale=_FIT_ERROR / 8**0.5, size=hamiltonian.two_body.shape)
+    for order in ((1, 0, 2, 3), (0, 1, 3, 2), (2, 3, 0, 1)):
+        noise = noise + noise.transpose(order)
+    return replace(problem, hamiltonian=replace(hamiltonian, two_body=hamiltonian.two_body + noise))
 
 
 def _lanczos(matrix: csr_matrix, start: Floats, steps: int) -> tuple[Floats, Floats, Floats]:

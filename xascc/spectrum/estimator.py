@@ -73,6 +73,15 @@ def reconstruct(plan: Plan, tally: Ints, energies: Floats) -> tuple[Floats, Floa
     return intensity, np.einsum("ejpv,jpvw,ejpw->e", slopes, covariance, slopes).clip(0)
 
 
+def expected_variance(plan: Plan, signal: Complexes, energies: Floats) -> float:
+    """The variance at the noisiest of these energies, for a forecast of G at the plan's times."""
+    half = signal[(np.arange(len(signal)) - 1) // 2]
+    returns = np.stack([half.conj(), half] if plan.signed else [np.ones_like(signal), signal], axis=1)
+    many = 1_000_000  # times the plan's shots, so that the tally is its own mean
+    tally = np.rint(many * plan.shots[:, None, None, None] * probabilities(plan, signal, returns))
+    return many * float(reconstruct(plan, tally.astype(np.int64), energies)[1].max())
+
+
 def second_measurement(signal: Complexes, shots: Ints, second: Second, signed: bool) -> tuple[Floats, Floats]:
     """For each time, the λ to use and the variance that it leaves, as a share of the plain circuits'.
 
