@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from xascc.chem.crystal import cut_cluster
     from xascc.driver.api import compile, run
     from xascc.driver.circuits import Circuit
+    from xascc.driver.inspection import inspect
     from xascc.driver.job import Job, load_job
     from xascc.driver.programs import optimize, read_program, simulate, verify
     from xascc.driver.result import Result
@@ -33,6 +34,7 @@ _HOMES = {
     "chem.crystal": ("cut_cluster",),
     "driver.api": ("compile", "run"),
     "driver.circuits": ("Circuit",),
+    "driver.inspection": ("inspect",),
     "driver.job": ("Job", "load_job"),
     "driver.programs": ("optimize", "read_program", "simulate", "verify"),
     "driver.result": ("Result",),
@@ -58,6 +60,7 @@ __all__ = [
     "cut_cluster",
     "estimate",
     "fingerprint",
+    "inspect",
     "load_job",
     "optimize",
     "read_program",

@@ -10,6 +10,7 @@ from xascc.cli.cluster import cluster
 from xascc.cli.compile import compile_job, run
 from xascc.cli.estimate import estimate
 from xascc.cli.fingerprint import fingerprint
+from xascc.cli.inspect import inspect
 from xascc.cli.opt import opt
 from xascc.cli.simulate import simulate
 from xascc.cli.verify import verify
@@ -39,6 +40,7 @@ def _options(
 
 app.command("run")(run)
 app.command("compile")(compile_job)
+app.command("inspect")(inspect)
 app.command("opt")(opt)
 app.command("simulate")(simulate)
 app.command("verify")(verify)
