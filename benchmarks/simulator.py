@@ -1,0 +1,277 @@
+"""The simulator beside ffsim, on the same second-order steps with L = N random fragments.
+
+    python benchmarks/simulator.py                  at most about 3 minutes
+    python benchmarks/simulator.py --large 16 18    one step at each size; 18 orbitals need 6 GB
+
+Both are given the same 2N merged basis changes and 2N diagonal layers a step, in the whole particle-number
+sector and in double precision, and both get G(2t) from ψ(t)ᵀψ(t): without that, ffsim's signal would take
+twice as long. Their signals must agree. Neither is timed making its state from gates.
+"""
+
+import argparse
+import multiprocessing
+import os
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from xascc.backends.simulator import memory_needed, signal, work
+from xascc.backends.simulator.threads import workers
+from xascc.ir.decompose import decompose
+from xascc.ir.gates import gate, measure
+from xascc.ir.ops import TEST, Diagonal, Prepare, Repeat
+from xascc.ir.program import Program
+from xascc.memory import describe
+
+# Orbitals: electrons, and the steps of a signal. Those are few at the larger sizes, for ffsim's sake.
+CASES = {10: (14, 100), 11: (14, 40), 12: (12, 8), 14: (20, 6)}
+LARGE = {16: 22, 18: 24}
+DETERMINANTS = 10_000
+
+
+def make_program(orbitals, electrons, steps):
+    """A signed program of the shape that the compiler makes, with Givens rotations and a `Prepare`."""
+    rng = np.random.default_rng(orbitals)
+    strings = np.array([sum(c) for c in combinations(1 << np.arange(orbitals), electrons // 2)])
+    alpha, beta = divmod(rng.choice(len(strings) ** 2, DETERMINANTS, replace=False), len(strings))
+    amplitudes = rng.normal(size=DETERMINANTS)
+    qubits = tuple(range(1, 2 * orbitals + 1))
+    state = Prepare(
+        qubits, strings[alpha] | strings[beta] << orbitals, amplitudes / np.linalg.norm(amplitudes)
+    )
+
+    def layer(two_body):
+        quadratic = np.triu(rng.normal(size=(orbitals, orbitals))) * 0.002 * two_body
+        return Diagonal(rng.normal(size=orbitals) * 0.005, quadratic, "signed")
+
+    changes = [decompose(np.linalg.qr(rng.normal(size=(orbitals, orbitals)))[0]) for _ in range(orbitals + 1)]
+    outward = [op for change in changes[1:] for op in (change, layer(True))]
+    back = [op if isinstance(op, Diagonal) else op.inverse() for op in outward[-2::-1]]
+    half = layer(False)
+    step = [*outward, *back, Diagonal(2 * half.linear, half.quadratic, "signed")]
+    main = [state, gate("h", TEST), changes[0], half, Repeat(steps, ("step",)), half.inverse()]
+    main += [gate("h", TEST), measure(TEST, 0)]
+    return Program({"test": 1, "system": 2 * orbitals}, {"step": step, "main": main})
+
+
+def timed(function, *args, **options):
+    started = time.perf_counter()
+    result = function(*args, **options)
+    return time.perf_counter() - started, result
+
+
+class Ffsim:
+    """The same layers through ffsim's in-place functions, with their arguments converted beforehand."""
+
+    def __init__(self, orbitals):
+        import ffsim
+
+        self.ffsim, self.orbitals, self.pair = ffsim, orbitals, (CASES[orbitals][0] // 2,) * 2
+        program = make_program(orbitals, *CASES[orbitals])
+        state, _, change, half, _, undo, _, _ = program.blocks["main"]
+        self.before, self.step, self.after = map(
+            self.convert, ([change, half], program.blocks["step"], [undo])
+        )
+        strings = np.sort([sum(c) for c in combinations(1 << np.arange(orbitals), self.pair[0])])
+        beta, alpha = np.searchsorted(strings, divmod(state.patterns, 1 << orbitals))
+        self.start = np.zeros(len(strings) ** 2, dtype=complex)
+        self.start[alpha * len(strings) + beta] = state.amplitudes
+
+    def convert(self, layers):
+        """Matrices. With the electron count fixed, a diagonal layer is ½ Σ Z n n and a constant: one call."""
+        result = []
+        for op in layers:
+            if not isinstance(op, Diagonal):
+                result.append(op.matrix.astype(complex))
+                continue
+            coupling = op.quadratic + op.quadratic.T
+            linear = (op.linear - coupling.sum(axis=1)) / sum(self.pair)
+            constant = coupling.sum() / 2 - np.trace(coupling) / 4 - op.linear.sum()
+            result.append((coupling + linear + linear[:, None], constant))
+        return result
+
+    def apply(self, vector, layers):
+        """The vector, and the angle of the global phase that was left out of it."""
+        sector, angle = {"norb": self.orbitals, "nelec": self.pair, "copy": False}, 0.0
+        for op in layers:
+            if isinstance(op, tuple):
+                vector = self.ffsim.apply_diag_coulomb_evolution(vector, op[0], 1.0, **sector)
+                angle += op[1]
+            else:
+                vector = self.ffsim.apply_orbital_rotation(vector, op, **sector)
+        return vector, angle
+
+    def signal(self, steps):
+        vector, angle = self.apply(self.start.copy(), self.before)
+        overlaps = []
+        for n in range(steps + 1):
+            if n:
+                vector, more = self.apply(vector, self.step)
+                angle += more
+            end, more = self.apply(vector.copy(), self.after)
+            overlaps.append(end @ end * np.exp(-2j * (angle + more)))
+        return np.array(overlaps)
+
+
+def ffsim_step(orbitals):
+    peer = Ffsim(orbitals)
+    vector, _ = peer.apply(peer.start, peer.before)
+    return min(timed(peer.apply, vector, peer.step)[0] for _ in range(5 if orbitals < 12 else 1))
+
+
+def ffsim_signal(orbitals):
+    return timed(Ffsim(orbitals).signal, CASES[orbitals][1])
+
+
+def our_step(program, precision):
+    """What each further step adds to a signal."""
+    steps = program.blocks["main"][4].count
+    short, long = (
+        min(timed(signal, program.with_steps(count), precision=precision)[0] for _ in range(3))
+        for count in (1, steps)
+    )
+    return (long - short) / (steps - 1)
+
+
+def process(**environment):
+    """A fresh process, since thread pools read their sizes as they load."""
+    saved = dict(os.environ)
+    os.environ.update(environment)
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    pool.submit(os.getpid).result()
+    os.environ.clear()
+    os.environ.update(saved)
+    return pool
+
+
+def table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print()
+
+
+def gigaflops(orbitals, electrons, seconds):
+    return f"{work(orbitals, electrons, 2 * orbitals * comb(orbitals, 2)) / seconds / 1e9:.0f}"
+
+
+def compare():
+    counts = sorted({1, max(workers() // 2, 1), workers()})
+    peers = {
+        n: process(RAYON_NUM_THREADS=str(n), OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") for n in counts
+    }
+    steps, signals, met = [], [], True
+    for orbitals, (electrons, count) in CASES.items():
+        print(f"{orbitals} orbitals", file=sys.stderr)
+        program, name = make_program(orbitals, electrons, count), f"{orbitals}, {electrons}"
+        double, single = our_step(program, "double"), our_step(program, "single")
+        theirs, threads = min((peer.submit(ffsim_step, orbitals).result(), n) for n, peer in peers.items())
+        rate = gigaflops(orbitals, electrons, double)
+        steps.append(
+            [name, f"{double:.3g}", f"{theirs:.3g}", threads, f"{theirs / double:.0f}", rate, f"{single:.3g}"]
+        )
+
+        ours, result = timed(signal, program)
+        whole, expected = peers[threads].submit(ffsim_signal, orbitals).result()
+        difference = abs(result.overlaps - expected).max()
+        error = abs(result.overlaps - signal(program, precision="single").overlaps).max()
+        row = [
+            name,
+            count,
+            f"{ours:.3g}",
+            f"{whole:.3g}",
+            f"{whole / ours:.0f}",
+            f"{difference:.0e}",
+            f"{error:.0e}",
+        ]
+        signals.append(row)
+        met &= theirs >= 5 * double and whole >= 10 * ours and difference < 1e-9
+    for peer in peers.values():
+        peer.shutdown()
+
+    print(f"One step. xascc may use {workers()} threads, and ffsim has the best of {counts}.\n")
+    table(
+        [
+            "Orbitals, electrons",
+            "xascc (s)",
+            "ffsim (s)",
+            "Its threads",
+            "Ratio",
+            "Gflop/s",
+            "Single precision (s)",
+        ],
+        steps,
+    )
+    print("A whole signal. xascc's time includes checking the program and building its tables.\n")
+    table(
+        [
+            "Orbitals, electrons",
+            "Steps",
+            "xascc (s)",
+            "ffsim (s)",
+            "Ratio",
+            "Largest difference",
+            "Error of single",
+        ],
+        signals,
+    )
+    return met
+
+
+def one_step(orbitals, precision):
+    signal(make_program(10, 14, 1), precision=precision)  # loads the kernels
+    program = make_program(orbitals, LARGE[orbitals], 1)
+    clocks = [(time.perf_counter(), time.process_time())]
+    for count in (0, 1):
+        signal(program.with_steps(count), precision=precision)
+        clocks.append((time.perf_counter(), time.process_time()))
+    seconds, cpu = np.diff(clocks, 2, axis=0)[0]  # the run with a step, less the run without
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return seconds, cpu, peak
+
+
+def large(sizes, precision):
+    rows = []
+    for orbitals in sizes:
+        electrons = LARGE[orbitals]
+        with process() as pool:
+            seconds, cpu, peak = pool.submit(one_step, orbitals, precision).result()
+        memory = map(describe, (peak, memory_needed(orbitals, electrons, precision)))
+        rows.append(
+            [
+                f"{orbitals}, {electrons}",
+                f"{seconds:.3g}",
+                f"{cpu:.3g}",
+                gigaflops(orbitals, electrons, seconds),
+                *memory,
+            ]
+        )
+    print(f"One step in {precision} precision, on {workers()} threads.\n")
+    table(
+        [
+            "Orbitals, electrons",
+            "Time (s)",
+            "CPU time (s)",
+            "Gflop/s",
+            "Peak memory of the process",
+            "memory_needed",
+        ],
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--large", type=int, nargs="*", choices=list(LARGE), help="one step at these sizes")
+    parser.add_argument("--precision", choices=["double", "single"], default="double", help="with --large")
+    arguments = parser.parse_args()
+    if arguments.large is not None:
+        large(arguments.large or list(LARGE), arguments.precision)
+    elif not compare():
+        sys.exit("Missed: 5 times ffsim's speed for a step, 10 times for a signal, or agreement to 1e-9.")
