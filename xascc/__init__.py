@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from xascc.driver.inspection import inspect
     from xascc.driver.job import Job, load_job
     from xascc.driver.programs import optimize, read_program, simulate, verify
+    from xascc.driver.reconstruct import reconstruct
     from xascc.driver.result import Result
     from xascc.ir.counts import count
     from xascc.ir.printer import to_xir
@@ -37,6 +38,7 @@ _HOMES = {
     "driver.inspection": ("inspect",),
     "driver.job": ("Job", "load_job"),
     "driver.programs": ("optimize", "read_program", "simulate", "verify"),
+    "driver.reconstruct": ("reconstruct",),
     "driver.result": ("Result",),
     "ir.counts": ("count",),
     "ir.printer": ("to_xir",),
@@ -64,6 +66,7 @@ __all__ = [
     "load_job",
     "optimize",
     "read_program",
+    "reconstruct",
     "run",
     "simulate",
     "to_bitcode",

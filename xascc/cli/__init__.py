@@ -12,6 +12,7 @@ from xascc.cli.estimate import estimate
 from xascc.cli.fingerprint import fingerprint
 from xascc.cli.inspect import inspect
 from xascc.cli.opt import opt
+from xascc.cli.reconstruct import reconstruct
 from xascc.cli.simulate import simulate
 from xascc.cli.verify import verify
 from xascc.errors import InputError, XasccError
@@ -41,6 +42,7 @@ def _options(
 app.command("run")(run)
 app.command("compile")(compile_job)
 app.command("inspect")(inspect)
+app.command("reconstruct")(reconstruct)
 app.command("opt")(opt)
 app.command("simulate")(simulate)
 app.command("verify")(verify)

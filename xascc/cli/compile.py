@@ -10,7 +10,13 @@ from xascc.errors import InputError
 JobName = Annotated[str, typer.Argument(metavar="JOB", help="A job file, or the name of a bundled example.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The folder for the results.")]
 Emit = Annotated[str, typer.Option(help="Any of qasm3, qir and bitcode, between commas.")]
-Dialect = Annotated[str, typer.Option(metavar="portable|structured", help="The OpenQASM 3 dialect.")]
+Dialect = Annotated[
+    str | None,
+    typer.Option(
+        metavar="portable|structured",
+        help="The OpenQASM 3 dialect.  [default: portable, but structured for circuits that share code]",
+    ),
+]
 Changes = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Replace a key of the job. Repeatable.")
 ]
@@ -20,7 +26,7 @@ def run(
     job: JobName,
     output: Output = Path("out"),
     emit: Emit = "qasm3,qir",
-    dialect: Dialect = "portable",
+    dialect: Dialect = None,
     changes: Changes = None,
 ) -> None:
     """Compile a job and simulate its circuits. Writes the spectrum, the report and the longest circuit."""
@@ -37,15 +43,28 @@ def compile_job(
     part: Annotated[str, typer.Option(metavar="re|im")] = "re",
     level: Annotated[str, typer.Option(metavar="rotation|toffoli")] = "toffoli",
     emit: Emit = "qasm3,qir",
-    dialect: Dialect = "portable",
+    dialect: Dialect = None,
+    every: Annotated[
+        bool, typer.Option("--all", help="Also write every circuit of the plan, and their manifest.")
+    ] = False,
+    standalone: Annotated[
+        bool, typer.Option("--standalone", help="With --all: a self-contained file for each circuit.")
+    ] = False,
     changes: Changes = None,
 ) -> None:
-    """Compile a job of any size. Writes one circuit and the report."""
+    """Compile a job of any size. Writes the report, and one circuit or all of them."""
     if axis not in (None, "x", "y", "z"):
         raise InputError(f"the axis must be x, y or z, not {axis}")
     if time is not None and not 0 <= time < float("inf"):
         raise InputError(f"the time must be a number of at least 0, not {time}")
-    choice = {"axis": axis, "time": time, "part": part, "level": level}
+    choice = {
+        "axis": axis,
+        "time": time,
+        "part": part,
+        "level": level,
+        "all": every,
+        "standalone": standalone,
+    }
     _finish(job, changes, output, spectrum=False, emit=emit, dialect=dialect, **choice)
 
 
@@ -75,13 +94,14 @@ def _finish(
     files.check_directory(output)
 
     from xascc.driver.circuits import check_choice
-    from xascc.driver.emit import check_formats
+    from xascc.driver.emit import check_formats, check_plan_options
     from xascc.driver.result import Result
     from xascc.report.tables import report_text
 
     formats = [word.strip() for word in emit.split(",") if word.strip()]
     check_formats(formats, choice["dialect"])
     check_choice(choice.get("part", "re"), choice.get("level", "toffoli"))
+    check_plan_options(formats, choice.get("all", False), choice.get("standalone", False))
     with progress.shown():
         report = Result(job, spectrum).write(output, emit=formats, **choice)
     print(report_text(report))

@@ -19,14 +19,21 @@ FILES = {"qasm3": "circuit.qasm", "qir": "circuit.ll", "bitcode": "circuit.bc"}
 DEFAULT_FORMATS = ("qasm3", "qir")
 
 
-def check_formats(formats: Sequence[str], dialect: str) -> None:
+def check_formats(formats: Sequence[str], dialect: str | None) -> None:
     if isinstance(formats, str):
         raise InputError(f"emit must be a list of formats, such as [{formats!r}]")
     for name in formats:
         if name not in FILES:
             raise InputError(f"cannot emit {name!r}: the formats are {', '.join(FILES)}")
-    if dialect not in ("portable", "structured"):
+    if dialect not in (None, "portable", "structured"):
         raise InputError(f"the dialect must be portable or structured, not {dialect}")
+
+
+def check_plan_options(formats: Sequence[str], every: bool, standalone: bool) -> None:
+    if standalone and not every:
+        raise InputError("standalone goes with all: a single circuit's files stand alone already")
+    if every and not formats:
+        raise InputError(f"all needs a format to emit: any of {', '.join(FILES)}")
 
 
 def describe(circuit: Circuit) -> str:
@@ -51,18 +58,17 @@ def write_circuit(
         (directory / "program.xir").write_text(to_text(circuit.program), encoding="utf-8")
         for name in dict.fromkeys(formats):
             (directory / FILES[name]).write_bytes(emitted(circuit.program, name, dialect, describe(circuit)))
-    verified, toffoli = {}, count(circuit.program).toffoli
     with clock.timing("verify"):
         # The lowering is checked once, on the IR's text. The other files are then held to that.
         checks = {"program.xir": above} | {FILES[name]: circuit.program for name in formats}
-        for file, reference in checks.items():
-            found = verify_file(directory / file, reference)
-            if not found.ok or found.toffoli != toffoli:
-                cause = found.difference or f"it has {found.toffoli} Toffolis, not {toffoli}"
-                raise XasccError(f"{file} failed verification, which is a fault in xascc: {cause}")
-            verified[file] = {
-                "toffoli": found.toffoli,
-                "exhaustive": len(found.exhaustive),
-                "sampled": len(found.sampled),
-            }
-    return verified
+        toffoli = count(circuit.program).toffoli
+        return {file: check_file(directory / file, reference, toffoli) for file, reference in checks.items()}
+
+
+def check_file(path: Path, reference: Program, toffoli: int) -> dict[str, int]:
+    """Fail unless the file is the `reference` and has that many Toffolis."""
+    found = verify_file(path, reference)
+    if not found.ok or found.toffoli != toffoli:
+        cause = found.difference or f"it has {found.toffoli} Toffolis, not {toffoli}"
+        raise XasccError(f"{path.name} failed verification, which is a fault in xascc: {cause}")
+    return {"toffoli": toffoli, "exhaustive": len(found.exhaustive), "sampled": len(found.sampled)}

@@ -8,7 +8,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from xascc import files
 from xascc.arrays import Floats
 from xascc.chem.system import System
 from xascc.chem.threads import serial_blas
@@ -16,9 +15,11 @@ from xascc.driver.checking import choose
 from xascc.driver.chemistry import problem_of, system_of
 from xascc.driver.circuits import Circuit, Circuits, check_choice
 from xascc.driver.clock import Clock
-from xascc.driver.emit import DEFAULT_FORMATS, check_formats, write_circuit
+from xascc.driver.emit import DEFAULT_FORMATS, check_formats, check_plan_options, write_circuit
+from xascc.driver.handoff import Packaging, earlier_files, write_plan
 from xascc.driver.job import Job
 from xascc.driver.measure import simulated_spectrum
+from xascc.driver.publish import published
 from xascc.driver.setting import Setting
 from xascc.driver.summary import summarize
 from xascc.frontend.hadamard import Part
@@ -95,19 +96,30 @@ class Result:
         part: Part = "re",
         level: Level = "toffoli",
         emit: Sequence[str] = DEFAULT_FORMATS,
-        dialect: str = "portable",
+        dialect: str | None = None,
+        all: bool = False,
+        standalone: bool = False,
     ) -> dict[str, Any]:
         """Write one circuit, verified, with the report and any spectrum. Return the report as written.
 
         `emit` chooses among "qasm3", "qir" and "bitcode". No file appears unless all of them do.
+        `all` adds every circuit of the plan and their manifest. They share code unless `standalone`.
+        The `dialect` is by default "structured" for circuits that share code, and otherwise "portable".
         """
         check_choice(part, level)
         check_formats(emit, dialect)
+        check_plan_options(emit, all, standalone)
         axis, index = self._circuits.locate(axis, time)
         report = self._report(axis, index, part, level)
         circuit, above = (self._circuits.circuit(axis, index, part, each) for each in (level, "rotation"))
-        with files.staged(Path(output)) as stage:
-            report["verified"] = write_circuit(stage, circuit, above.program, emit, dialect, self._clock)
+        with published(Path(output), earlier_files(Path(output)) if all else ()) as stage:
+            report["verified"] = write_circuit(
+                stage, circuit, above.program, emit, dialect or "portable", self._clock
+            )
+            if all:
+                dialect = dialect or ("portable" if standalone else "structured")
+                packaging = Packaging(emit, level, dialect, standalone)
+                report["plan"] = write_plan(stage, self._circuits, packaging, self._clock)
             if self._spectrum is not None and self._wanted_spectrum:
                 (stage / "spectrum.csv").write_text(spectrum_csv(self._spectrum), encoding="utf-8")
                 plot_spectrum(self._spectrum, report).savefig(stage / "spectrum.png")

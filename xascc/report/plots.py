@@ -41,6 +41,23 @@ def plot_spectrum(spectrum: Mapping[str, Floats], report: Mapping[str, Any]) -> 
     return drawing
 
 
+def plot_reconstruction(spectrum: Mapping[str, Floats], report: Mapping[str, Any]) -> "Figure":
+    drawing = figure(8, 4.6, report["title"])
+    panel = drawing.subplots()
+    energy, value, spread, bound = (
+        spectrum[name] for name in ("energy_ev", "intensity", "stderr", "missing_bound")
+    )
+    if bound.any():
+        label = "the most that the missing circuits could change"
+        panel.fill_between(energy, value - bound, value + bound, color=GREY, alpha=0.2, lw=0, label=label)
+    panel.fill_between(energy, value - spread, value + spread, color=ORANGE, alpha=0.35, lw=0, label="±1σ")
+    panel.plot(energy, value, color=BLUE, lw=1.4, label=f"from {report['shots']['found']:,} shots")
+    panel.set(xlabel="Photon energy (eV)", ylabel="Intensity (atomic units)", xlim=(energy[0], energy[-1]))
+    panel.set_title(report["status"], fontsize=10, color=ORANGE if report["partial"] else "black")
+    panel.legend(frameon=False)
+    return drawing
+
+
 def plot_savings(rows: Sequence[Mapping[str, Any]], title: str = "") -> "Figure":
     """Each row has a `name`, and the `longest` and `total` Toffolis that are left after it."""
     drawing = figure(10, 1.4 + 0.36 * len(rows), title)

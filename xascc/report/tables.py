@@ -5,7 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 from xascc.arrays import Floats
+from xascc.memory import describe
 from xascc.passes.pipeline import Stage
+
+_NAMED = 12
 
 
 def pass_rows(stages: Sequence[Stage]) -> list[dict[str, Any]]:
@@ -91,7 +94,31 @@ def report_text(report: Mapping[str, Any]) -> str:
         f"Error: {error['value']:.3g} ({error['method']}), {verdict} the tolerance of {error['tolerance']:g}",
         *(f"Warning: {warning}" for warning in report["warnings"]),
     ]
+    if plan := report.get("plan"):
+        parts.append(
+            f"Plan {plan['id']}: {plan['circuits']:,} circuits and {plan['shots']:,} shots, "
+            f"in {plan['files']:,} files of {describe(plan['bytes'])} in all"
+        )
     return "\n".join(parts)
+
+
+def reconstruction_text(report: Mapping[str, Any]) -> str:
+    """What `reconstruct` prints."""
+    shots = report["shots"]
+    short = [f"{row['name']} ({row['shots']:,} of {row['planned']:,})" for row in report["short"]]
+    lines = [f"{report['status']}, with {shots['found']:,} shots ({shots['planned']:,} planned)"]
+    lines += [f"Read as {reading}" for reading in report["read_as"]]
+    if shots["failed"]:
+        lines.append(f"Shots left out for an exit code other than 0: {shots['failed']:,}")
+    for label, names in (("Missing", report["missing"]), ("Short of shots", short)):
+        if names:
+            more = f", and {len(names) - _NAMED:,} more in reconstruction.json" * (len(names) > _NAMED)
+            lines.append(f"{label}: {', '.join(names[:_NAMED])}{more}")
+    if report["missing"]:
+        lines.append(
+            "The error bars leave out the missing circuits. The column missing_bound limits their effect."
+        )
+    return "\n".join(lines)
 
 
 def _cell(value: object) -> str:

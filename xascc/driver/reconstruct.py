@@ -1,0 +1,58 @@
+"""`xascc reconstruct`, from Python."""
+
+import json
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from xascc.driver.publish import published
+from xascc.errors import InputError
+from xascc.report.plots import plot_reconstruction
+from xascc.report.tables import spectrum_csv
+from xascc.spectrum.counts import BitOrder, Tally, add_file, files_in, qiskit
+from xascc.spectrum.manifest import read_manifest
+from xascc.spectrum.reconstruction import Reconstruction, reconstruction
+
+Location = str | PathLike[str]
+
+FILES = ("reconstruction.json", "spectrum.csv", "spectrum.png")
+
+
+def reconstruct(
+    manifest: Location,
+    counts: Location | Iterable[Location] | Mapping[str, Any],
+    output: Location | None = None,
+    *,
+    bit_order: BitOrder | None = None,
+) -> Reconstruction:
+    """The spectrum, with error bars, from the counts of the circuits that `compile --all` wrote.
+
+    `counts` are files and folders, or what a JSON file would hold: {circuit's name: counts}, or Qiskit's
+    `Result.to_dict()`. `bit_order` says which end of a bit string is c[0]. JSON has Qiskit's, "c0-last",
+    unless told otherwise, and CSV has no default. With an `output` folder, the result is written there.
+    """
+    tally = Tally(read_manifest(Path(manifest)), bit_order)
+    if output is not None and _simulated(Path(output)):
+        raise InputError(f"{output} holds the simulated spectrum.csv: choose another folder for this one")
+    if isinstance(counts, Mapping):
+        qiskit.add(tally, dict(counts), "the counts")
+    else:
+        for path in files_in(map(Path, [counts] if isinstance(counts, str | PathLike) else counts)):
+            add_file(tally, path)
+    result = reconstruction(tally)
+    if output is not None:
+        with published(Path(output)) as stage:
+            report, table, plot = (stage / name for name in FILES)
+            report.write_text(json.dumps(result.report, indent=1) + "\n", encoding="utf-8")
+            table.write_text(spectrum_csv(result.spectrum), encoding="utf-8")
+            plot_reconstruction(result.spectrum, result.report).savefig(plot)
+    return result
+
+
+def _simulated(folder: Path) -> bool:
+    table = folder / "spectrum.csv"
+    if not table.is_file():
+        return False
+    with table.open("rb") as stream:
+        return b"sampled" in stream.readline(1000)
