@@ -27,6 +27,7 @@ from xascc.ir.counts import count
 from xascc.ir.depth import toffoli_depth
 from xascc.passes.pipeline import run_passes
 from xascc.progress import task
+from xascc.report.page import page
 from xascc.report.plots import plot_savings, plot_spectrum
 from xascc.report.tables import pass_rows, spectrum_csv
 
@@ -61,6 +62,9 @@ class Result:
             f"<Result: {self._summary['qubits']} qubits, {toffoli['longest']:.3g} Toffolis in the longest "
             f"circuit, {toffoli['total']:.3g} in all, {error['method']} error {error['value']:.3f}>"
         )
+
+    def _repr_html_(self) -> str:
+        return page(self.report, self._spectrum, self.circuit().program, notebook=True)
 
     @property
     def spectrum(self) -> dict[str, Floats] | None:
@@ -125,6 +129,9 @@ class Result:
                 plot_spectrum(self._spectrum, report).savefig(stage / "spectrum.png")
             plot_savings(report["savings"], report["title"]).savefig(stage / "savings.png")
             report["seconds"] = dict(self._clock.seconds)
+            (stage / "report.html").write_text(
+                page(report, self._spectrum, circuit.program), encoding="utf-8"
+            )
             report["files"] = sorted([*(path.name for path in stage.iterdir()), "report.json"])
             (stage / "report.json").write_text(json.dumps(report, indent=1, allow_nan=False) + "\n")
         return report

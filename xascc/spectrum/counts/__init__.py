@@ -14,6 +14,7 @@ __all__ = ["BitOrder", "Tally", "add_file", "add_text", "files_in"]
 
 SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".out", ".log")
 
+_DECORATION = re.compile(r"\x1b\[[0-9;]*+m|^```\w*+$", re.MULTILINE)  # terminal colours, Markdown's fences
 _JSON = re.compile(r"\s*+[{\[]")
 _RECORDS = re.compile(r"^[ \t]*+(?:START[ \t]*+$|OUTPUT[ \t]++RESULT)", re.MULTILINE)
 
@@ -49,6 +50,7 @@ def add_file(tally: Tally, path: Path) -> None:
 
 def add_text(tally: Tally, text: str, source: str) -> None:
     """The format is told from the contents. Counts that name no circuit are those of the file's name."""
+    text = _DECORATION.sub("", text)
     if _JSON.match(text):
         qiskit.add(tally, parse_json(text, source), source)
     elif _RECORDS.search(text):

@@ -75,4 +75,6 @@ def _counts(outcomes: Any) -> dict[str, Any]:
 def _whole(count: Any) -> int:
     if type(count) is int or (isinstance(count, float) and count.is_integer()):
         return int(count)
+    if isinstance(count, str) and count.isdecimal() and len(count) < 20:
+        return int(count)
     raise CountsError(f"{quoted(count)} is not a whole number of shots: error bars need counts")

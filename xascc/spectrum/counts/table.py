@@ -85,6 +85,8 @@ def _columns(cells: list[str]) -> dict[str, int]:
             columns[key] = words.index(name)
     if "outcome" not in columns or ("count" not in columns and sum(map(bool, cells)) > len(columns)):
         return {}
+    if any(word.startswith("prob") for word in words) and not {"count", "counts"} & set(words):
+        raise CountsError("the table has probabilities, and error bars need a column of counts")
     for column in columns.values():
         if words.count(words[column]) > 1:
             raise CountsError(f"two columns are headed {words[column]}")
