@@ -11,7 +11,7 @@ from xascc.backends.qasm import to_qasm
 from xascc.backends.qir import to_bitcode, to_qir
 from xascc.ir.gates import gate, measure
 from xascc.ir.ops import TEST, BasisChange, Prepare, Repeat
-from xascc.ir.printer import to_text
+from xascc.ir.printer import to_xir
 from xascc.ir.program import Program
 
 
@@ -69,7 +69,7 @@ def with_block(program, name, ops):
 
 
 FORMS = {
-    "xir": (".xir", to_text),
+    "xir": (".xir", to_xir),
     "portable": (".qasm", to_qasm),
     "structured": (".qasm", partial(to_qasm, dialect="structured")),
     "qir": (".ll", to_qir),

@@ -86,7 +86,7 @@ def mutated(program, kind, rng):
     if kind == "fix-up":
         new = [MARK, op]
     elif kind == "constant" and op.name == "rz":
-        new = [op._replace(angle=op.angle + 2 * np.pi / 2 ** rng.integers(1, 9))]
+        new = [op._replace(angle=op.angle + 2 * np.pi / 2 ** int(rng.integers(1, 9)))]
     elif kind == "constant":  # one more digit is loaded, or one fewer
         new = [op, gate(op.name, *op.qubits[:-1], rng.choice([q for q in work if q not in op.qubits[:-1]]))]
     elif kind == "wire":
@@ -142,6 +142,5 @@ def test_one_gate_changes_are_caught(tmp_path):
                 assert value == pytest.approx(
                     abs(ending.amplitudes) ** 2 @ (1 - 2 * ending.bits[0]), abs=1e-9
                 ), (seed, kind)
-    print(changed)
     assert changed.total() > 160
     assert min(changed[kind] for kind in KINDS) > 15

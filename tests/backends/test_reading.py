@@ -62,6 +62,27 @@ def test_openqasm_is_not_read_by_lines():
         assert gates(qasm.parse(layout, "f")) == gates(LOOPED)
 
 
+def test_definitions_may_be_in_one_included_file(tmp_path):
+    head, _, text = to_qasm(LOOPED, "structured").partition("def ")
+    definitions, _, main = f"def {text}".partition("qubit[3] q;")
+    (shared := tmp_path / "shared.inc").write_text(definitions)
+    (path := tmp_path / "circuit.qasm").write_text(f'{head}include "shared.inc";\nqubit[3] q;{main}')
+    assert gates(read(path)) == gates(LOOPED)
+    for text, cause in (
+        ("\ny q;", "shared.inc, line 2: 'y q'"),
+        ('include "shared.inc";', "shared.inc, line 1: cannot include"),
+        (f"qubit r; x r;\n{definitions}", "shared.inc, line 1: .* only hold definitions"),
+        (definitions.replace("reset", "x"), "line 3, in block erase of shared.inc"),
+    ):
+        shared.write_text(text)
+        with pytest.raises(InputError, match=cause):
+            read(path)
+    for name, cause in (("../shared.inc", "own folder"), ("other.inc", "no such file")):
+        path.write_text(f'{head}include "{name}";')
+        with pytest.raises(InputError, match=f"circuit.qasm, line 4: .*{cause}"):
+            read(path)
+
+
 def test_a_gate_is_bound_to_the_qubits_of_each_call():
     text = HEADER + "gate g a, b { h a; cx a, b; }\ngate f a, b { g b, a; g a, b; }\nf q[2], q[0];"
     assert gates(qasm.parse(text, "f")) == [gate("h", 0), gate("cx", 0, 2), gate("h", 2), gate("cx", 2, 0)]
@@ -165,6 +186,11 @@ def test_outputs_are_numbered_as_they_are_recorded():
         measure(0, 1),
         measure(2, 0),
     ]
+
+
+def test_a_statement_cannot_run_on_for_ever():
+    with pytest.raises(InputError, match="longer than the limit"):
+        qasm.parse(HEADER + "x q " * 10_000 + "\n" * 10**7, "f")
 
 
 def test_every_cut_of_a_qir_file_is_refused():

@@ -15,7 +15,7 @@ from xascc.errors import InputError
 from xascc.ir.counts import count
 from xascc.ir.gates import gate
 from xascc.ir.ops import Call, Diagonal, Givens, Multiplexor, Repeat
-from xascc.ir.printer import to_text
+from xascc.ir.printer import to_xir
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -152,7 +152,7 @@ def test_a_program_of_another_size_differs(tmp_path):
 
 def test_the_verify_command(tmp_path):
     rotations, toffolis = levels()
-    (against := tmp_path / "rotations.xir").write_text(to_text(rotations))
+    (against := tmp_path / "rotations.xir").write_text(to_xir(rotations))
     path = write(tmp_path, toffolis, "portable")
     status, out, _ = xascc("verify", path, "--against", against)
     assert status == 0

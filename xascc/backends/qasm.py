@@ -88,7 +88,7 @@ class _Writer:
         if op.name == "measure":
             return f"c[{op.bit}] = measure {wires[0]};"
         if op.name != "erase":
-            angle = f"({op.angle + 0.0!r})" if KINDS[op.name].cost == "rotation" else ""
+            angle = f"({float(op.angle) + 0.0!r})" if KINDS[op.name].cost == "rotation" else ""
             return f"{KINDS[op.name].standard}{angle} {', '.join(wires)};"
         if not self.portable:
             return f"erase({', '.join(wires)});"

@@ -45,9 +45,10 @@ class DifferenceError(Exception):
     """`block` is the reference's block that the file departs from, as `cause` tells."""
 
     def __init__(self, block: str, cause: LiftError) -> None:
-        super().__init__(
-            f"block {block} differs, at {cause.where} of the file: {cause.reason}".replace("at in ", "in ")
+        where = (
+            "" if cause.line is None else f", at line {cause.line} of the file, in its block {cause.block}"
         )
+        super().__init__(f"block {block} differs{where}: {cause.reason}")
 
 
 class Comparison:

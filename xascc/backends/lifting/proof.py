@@ -11,7 +11,7 @@ from functools import cache
 from xascc.backends.lifting.steps import ERASE, FLIP, SHIFT, TURN, Step
 
 MAX_NODES = 200_000
-MAX_VARIABLES = 200
+MAX_VARIABLES = 128
 
 _FALSE, _TRUE = 0, 1
 

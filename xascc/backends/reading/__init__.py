@@ -5,14 +5,12 @@ from pathlib import Path
 
 from xascc.backends.reading import bitcode, qasm, qir, xir
 from xascc.backends.reading.listing import LiftError, Listing
+from xascc.backends.reading.text import MAX_FILE_BYTES
 from xascc.errors import InputError
 from xascc.files import read_bytes, read_text
 
 __all__ = ["LiftError", "Listing", "read"]
 
-MAX_FILE_BYTES = 500_000_000
-
-_PARSERS = {"xir": xir.parse, "qasm": qasm.parse, "ll": qir.parse}
 _OPENING = re.compile(r"^[ \t]*+(?:(?P<xir>xir\s+\d)|(?P<qasm>OPENQASM\s)|(?P<ll>define\s))", re.MULTILINE)
 
 
@@ -24,7 +22,9 @@ def read(path: Path) -> Listing:
     del data
     text = read_text(path, MAX_FILE_BYTES)
     opening = _OPENING.search(text)
-    parse = _PARSERS.get(str(opening.lastgroup) if opening else path.suffix.lower()[1:])
-    if parse is None:
-        raise InputError(f"{path}: not a program in .xir, OpenQASM 3, or QIR as text or bitcode")
-    return parse(text, str(path))
+    kind = opening.lastgroup if opening else path.suffix.lower()[1:]
+    if kind == "qasm":
+        return qasm.parse(text, str(path), path.parent)
+    if kind in ("xir", "ll"):
+        return (xir if kind == "xir" else qir).parse(text, str(path))
+    raise InputError(f"{path}: not a program in .xir, OpenQASM 3, or QIR as text or bitcode")

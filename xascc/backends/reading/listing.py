@@ -15,12 +15,12 @@ class LiftError(InputError):
     """The file is well formed, but its gates are not a sound program of the kind that xascc emits."""
 
     def __init__(self, source: str, block: str, line: int | None, reason: str) -> None:
-        self.block, self.line, self.reason = block, line, reason
-        self.where = f"in block {block}" if line is None else f"line {line}, in block {block}"
-        super().__init__(f"{source}, {self.where}: {reason}")
+        self.source, self.block, self.line, self.reason = source, block, line, reason
+        where = f"in block {block}" if line is None else f"line {line}, in block {block}"
+        super().__init__(f"{source}, {where}: {reason}")
 
     def __reduce__(self) -> tuple[object, ...]:
-        return InputError, self.args
+        return LiftError, (self.source, self.block, self.line, self.reason)
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from xascc.backends.reading.listing import Listing
 from xascc.backends.reading.routines import MAX_DEPTH, STANDARD, Body, Statement, link, standard_gate
-from xascc.backends.reading.text import MAX_STATEMENT, ReadError, numbered_lines, quoted
+from xascc.backends.reading.text import MAX_FILE_BYTES, MAX_STATEMENT, ReadError, numbered_lines, quoted
 from xascc.errors import InputError
+from xascc.files import read_text
 from xascc.ir.program import MAIN
 from xascc.ir.verifier import MAX_QUBITS
 
@@ -22,7 +24,8 @@ def _pattern(text: str) -> re.Pattern[str]:
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|(\Z))", re.DOTALL)
 _PIECE = re.compile(r"([^;{}]*+)([;{}]|$)")
 _VERSION = _pattern(r"OPENQASM\s(\S+)")
-_INCLUDE = _pattern(r"""include ("stdgates\.inc"|'stdgates\.inc')""")
+_INCLUDE = _pattern(r"""include (["'])(.*)\1""")
+_FILE = _pattern(r"\w[-\w.]{0,200}")
 _DECLARATION = _pattern(rf"(qubit|bit)\b (?:\[ ({_COUNT}) \])? ({_NAME})(?: = measure\s(.+))?")
 _MEASURE = _pattern(r"([^=]++)= measure\s(.+)")
 _OPERAND = _pattern(rf" ({_NAME}) (?:\[ ({_COUNT}) \])? ")
@@ -33,8 +36,9 @@ _LOOP = _pattern(rf"for\su?int\s({_NAME})\sin \[ ({_COUNT}) : ({_COUNT}) \]")
 _BRANCH = _pattern(r"if \(([^=()]++)(?:== (?:1|true) )?\)")
 
 
-def parse(text: str, source: str) -> Listing:
-    return _Parser(source).listing(text)
+def parse(text: str, source: str, folder: Path | None = None) -> Listing:
+    """`folder` is where an included file may be."""
+    return _Parser(source, folder).listing(text)
 
 
 @dataclass
@@ -80,33 +84,56 @@ class _Scope:
 
 
 class _Parser:
-    def __init__(self, source: str) -> None:
-        self.source, self.number = source, 1
+    def __init__(self, source: str, folder: Path | None) -> None:
+        self.source, self.folder, self.number, self.length = source, folder, 1, 0
+        self.include: Path | None = None  # the included file, while it is being read
         self.scope = self.globals = _Scope(MAIN)
         self.open = [Body(MAIN)]
         self.routines: dict[
             str, tuple[str, Body, list[int]]
         ] = {}  # gate or def, its body, its parameters' sizes
-        self.included = False
-        self.pending = ""
+        self.standard = self.shares = False
+        self.pending = self.defining = ""
 
     def listing(self, text: str) -> Listing:
         try:
-            for self.number, line in numbered_lines(_COMMENT.sub(self.blanked, text)):  # noqa: B020
-                known = None if self.pending else self.scope.known.get(line)
-                if known is None:
-                    self.line(line)
-                else:
-                    for statement in known:
-                        self.open[-1].add(statement, self.number)
-            if self.pending or len(self.open) > 1:
-                raise ReadError(f"the text ends where {';' if self.pending else '}'} should follow")
+            self.read(text)
             if not self.globals.qubits:
                 raise ReadError("the program declares no qubits")
         except ReadError as error:
-            raise InputError(f"{self.source}, line {self.number}: {error}") from None
+            raise InputError(f"{self.include or self.source}, line {self.number}: {error}") from None
         outputs = {bit: bit for bit in range(self.globals.sizes["bit"])}
-        return link(self.open[0], self.source, self.globals.sizes["qubit"], outputs, text.count(";"))
+        return link(self.open[0], self.source, self.globals.sizes["qubit"], outputs, self.length)
+
+    def read(self, text: str) -> None:
+        self.length += text.count(";")
+        for self.number, line in numbered_lines(_COMMENT.sub(self.blanked, text)):  # noqa: B020
+            known = None if self.pending else self.scope.known.get(line)
+            if known is None:
+                self.line(line)
+            else:
+                for statement in known:
+                    self.open[-1].add(statement, self.number)
+        if self.pending or len(self.open) > 1:
+            raise ReadError(f"the text ends where {';' if self.pending else '}'} should follow")
+
+    def read_definitions(self, name: str) -> None:
+        """The one file of definitions that the circuits of a plan share."""
+        if self.folder is None or self.shares or len(self.open) > 1 or not _FILE.fullmatch(name):
+            raise ReadError(
+                f"cannot include {quoted(name)}: a program may include one file from its own folder"
+            )
+        number, statements = self.number, len(self.open[0].statements)
+        try:
+            text = read_text(self.folder / name, MAX_FILE_BYTES)
+        except InputError as error:
+            raise ReadError(f"cannot include {error}") from None
+        self.include, self.shares = self.folder / name, True
+        self.read(text)
+        if len(self.open[0].statements) > statements:
+            self.number = self.open[0].lines[statements]
+            raise ReadError("an included file may only hold definitions")
+        self.include, self.number = None, number
 
     def blanked(self, comment: re.Match[str]) -> str:
         if comment[1] is not None:
@@ -119,18 +146,19 @@ class _Parser:
         body, scope = self.open[-1], self.scope
         before, plain = len(body.statements), not self.pending
         for piece in _PIECE.finditer(line):
-            if len(self.pending) + len(piece[1]) > MAX_STATEMENT:
+            if self.pending or piece[1].strip():
+                self.pending += f" {piece[1]}"
+            if len(self.pending) > MAX_STATEMENT:
                 raise ReadError(f"a statement is longer than the limit of {MAX_STATEMENT:,} characters")
-            text, self.pending = " ".join(f"{self.pending} {piece[1]}".split()), ""
+            if not piece[2]:
+                break
+            text, self.pending = " ".join(self.pending.split()), ""
             if piece[2] == ";":
                 plain &= self.statement(text)
             elif piece[2] == "{":
                 plain &= self.opening(text)
-            elif piece[2] == "}":
-                self.closing(text)
             else:
-                self.pending = text
-                break
+                self.closing(text)
         if plain and not self.pending and self.open[-1] is body:
             scope.known[line] = body.statements[before:]
 
@@ -147,8 +175,11 @@ class _Parser:
         elif match := _VERSION.fullmatch(text):
             if match[1].partition(".")[0] != "3":
                 raise ReadError(f"this is OpenQASM {quoted(match[1])}, and xascc reads version 3")
-        elif _INCLUDE.fullmatch(text):
-            self.included = True
+        elif match := _INCLUDE.fullmatch(text):
+            if match[2] == "stdgates.inc":
+                self.standard = True
+            else:
+                self.read_definitions(match[2])
         else:
             if match := _MEASURE.fullmatch(text):
                 self.measure(match[1], match[2])
@@ -178,7 +209,7 @@ class _Parser:
             return Statement("call", tuple(qubit for register in registers for qubit in register), body=body)
         qubits = [self.scope.single("qubit", each) for each in operands.split(",")]
         if name in STANDARD:
-            if not self.included:
+            if not self.standard:
                 raise ReadError(f'{name} is used before include "stdgates.inc"')
             return standard_gate(name, qubits, None if arguments is None else _angle(arguments))
         if arguments is not None or (name == "reset" and len(qubits) > 1):
@@ -214,14 +245,17 @@ class _Parser:
             if not match or match[1] != "qubit" or match[4] or (kind == "gate" and match[2]):
                 raise ReadError(f"expected a qubit parameter, found {quoted(text)}")
             self.scope.declare("qubit", match[3], int(match[2] or 1))
-        self.open.append(Body(name, self.scope.sizes["qubit"]))
+        self.defining = name
+        self.open.append(
+            Body(f"{name} of {self.include.name}" if self.include else name, self.scope.sizes["qubit"])
+        )
 
     def closing(self, text: str) -> None:
         if text or len(self.open) == 1:
             raise ReadError(f"expected ; after {quoted(text)}" if text else "this } closes nothing")
         body = self.open.pop()
         if len(self.open) == 1 and self.scope is not self.globals:
-            self.routines[body.name] = self.scope.kind, body, list(map(len, self.scope.qubits.values()))
+            self.routines[self.defining] = self.scope.kind, body, list(map(len, self.scope.qubits.values()))
             self.scope = self.globals
 
 

@@ -124,7 +124,9 @@ class _Parser:
         found = {name: self.attributes.get(group, {}) for name, group in self.groups.items()}
         entries = [name for name, attributes in found.items() if "entry_point" in attributes]
         if len(entries) != 1 or self.bodies[entries[0]].parameters:
-            raise ReadError("the module must have one entry point, with no parameters")
+            raise ReadError(
+                f"the module must have one entry point, with no parameters, and has {len(entries)}"
+            )
         for name, line in self.runtime.items():
             if name != entries[0]:
                 self.number = line

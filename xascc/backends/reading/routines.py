@@ -118,7 +118,8 @@ class _Linker:
                         raise LiftError(self.source, body.name, line, reason)
                     op = known[statement] = self.operation(statement, wires, depth)
             except ReadError as error:
-                raise InputError(f"{self.source}, line {line}: {error}") from None
+                where = f", in {body.name}" if depth else ""
+                raise InputError(f"{self.source}, line {line}{where}: {error}") from None
             ops.append(op)
             lines.append(line)
         name = self.bound[body, wires] = f"{body.name}#{len(self.blocks)}" if depth else MAIN

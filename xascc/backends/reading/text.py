@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+MAX_FILE_BYTES = 500_000_000
 MAX_STATEMENT = 100_000
 _CHUNK = 1 << 20
 
