@@ -7,10 +7,12 @@ import contextlib
 import hashlib
 import os
 import time
-import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +20,10 @@ from xascc.errors import XasccError
 from xascc.files import staged
 
 Arrays = dict[str, np.ndarray]
+Memory = dict[str, Arrays]
 
 _WORTH_SECONDS = 1.0  # quicker work is not worth a file
+_memory: ContextVar[Memory | None] = ContextVar("memory", default=None)
 
 
 def folder() -> Path | None:
@@ -30,37 +34,62 @@ def folder() -> Path | None:
 
 
 def digest(*inputs: object) -> str:
+    """Of arrays, bytes, and values whose `repr` says all about them."""
     state = hashlib.sha256(_code())
     for each in inputs:
-        data = (
-            each.tobytes()
-            if isinstance(each, np.ndarray)
-            else each
-            if isinstance(each, bytes)
-            else repr(each).encode()
-        )
+        if isinstance(each, np.ndarray):
+            data = f"{each.dtype.str}{each.shape}".encode() + each.tobytes()
+        else:
+            data = b"bytes " + each if isinstance(each, bytes) else repr(each).encode()
         state.update(len(data).to_bytes(8) + data)
     return state.hexdigest()[:40]
 
 
+@contextlib.contextmanager
+def remembering(memory: Memory) -> Iterator[None]:
+    """Inside this block results are also kept in `memory`, however quick, and even with the cache off."""
+    token = _memory.set(memory)
+    try:
+        yield
+    finally:
+        _memory.reset(token)
+
+
 def cached(kind: str, key: str, compute: Callable[[], Arrays]) -> Arrays:
     """What `compute` gives. A cache that is damaged or cannot be written only costs time."""
+    name, memory = f"{kind}-{key}.npz", _memory.get()
+    if memory is None:
+        return _stored(name, compute)
+    if name not in memory:
+        memory[name] = _stored(name, compute)
+    return {label: array.copy() for label, array in memory[name].items()}
+
+
+def _stored(name: str, compute: Callable[[], Arrays]) -> Arrays:
     directory = folder()
     if directory is None:
         return compute()
-    name = f"{kind}-{key}.npz"
+    # Damage can raise nearly anything in the zip, zlib and NumPy readers.
     with (
-        contextlib.suppress(OSError, ValueError, EOFError, zipfile.BadZipFile),
+        contextlib.suppress(Exception),
         (directory / name).open("rb") as file,
         np.load(file, allow_pickle=False) as stored,
     ):
-        return dict(stored)
+        arrays = dict(stored)
+        if str(arrays.pop("_seal")) == _seal(name, arrays):
+            return arrays
     started = time.perf_counter()
     arrays = compute()
     if time.perf_counter() - started > _WORTH_SECONDS:
-        with contextlib.suppress(XasccError), staged(directory) as stage:
-            np.savez(stage / name, allow_pickle=False, **arrays)
+        sealed: dict[str, Any] = {**arrays, "_seal": _seal(name, arrays)}
+        with contextlib.suppress(XasccError, OSError), staged(directory) as stage:
+            np.savez(stage / name, **sealed)
     return arrays
+
+
+def _seal(name: str, arrays: Arrays) -> str:
+    """Ties a file's contents to its name. A zip's own checksums miss a lost or shortened member."""
+    return digest(name, *(part for label in sorted(arrays) for part in (label, np.asarray(arrays[label]))))
 
 
 def checkpoint(key: str) -> Path | None:
@@ -77,4 +106,5 @@ def checkpoint(key: str) -> Path | None:
 def _code() -> bytes:
     root = Path(__file__).parents[1]
     sources = sorted(path for part in ("chem", "frontend", "driver") for path in (root / part).glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
+    libraries = " ".join(map(version, ("numpy", "pyscf", "scipy"))).encode()
+    return hashlib.sha256(libraries + b"".join(path.read_bytes() for path in sources)).digest()

@@ -1,5 +1,6 @@
 """The job's chemistry, through the cache."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from xascc.chem.hamiltonian import Hamiltonian
 from xascc.chem.molecule import build_system
 from xascc.chem.problem import Axis, Problem, prepare
 from xascc.chem.state import State
+from xascc.chem.statefile import MAX_STATE_BYTES
 from xascc.chem.system import System, load_system
 from xascc.chem.xyz import Geometry, read_xyz
 from xascc.driver.cache import Arrays, cached, digest
@@ -17,9 +19,9 @@ from xascc.errors import InputError
 from xascc.files import read_bytes
 
 
-def geometry_of(section: SystemSection) -> Geometry:
+def geometry_of(section: SystemSection, read: Callable[[Path], list[Geometry]] = read_xyz) -> Geometry:
     assert section.geometry is not None
-    frames = read_xyz(Path(section.geometry))
+    frames = read(Path(section.geometry))
     if section.frame is None and len(frames) > 1:
         raise InputError(
             f"{section.geometry} has {len(frames)} frames: choose one with frame, counting from 0"
@@ -29,10 +31,18 @@ def geometry_of(section: SystemSection) -> Geometry:
     return frames[section.frame or 0]
 
 
-def system_of(section: SystemSection) -> System:
+def source_of(section: SystemSection, read: Callable[[Path], list[Geometry]] = read_xyz) -> System | Geometry:
+    """What the section's files hold."""
     if section.fcidump is not None:
         return load_system(Path(section.fcidump), Path(section.dipoles or ""), tuple(section.core or ()))
-    geometry = geometry_of(section)
+    return geometry_of(section, read)
+
+
+def system_of(section: SystemSection, source: System | Geometry | None = None) -> System:
+    """With a `source`, no file is read."""
+    geometry = source or source_of(section)
+    if isinstance(geometry, System):
+        return geometry
     options = section.model_dump(include={"basis", "charge", "spin", "edge", "active", "threshold"})
 
     def compute() -> Arrays:
@@ -40,7 +50,7 @@ def system_of(section: SystemSection) -> System:
         extras = {"dipoles": system.dipoles, "core": system.core, "notes": system.notes}
         return _packed(system.hamiltonian, extras)
 
-    stored = cached("system", digest(geometry.symbols, geometry.positions_angstrom, options), compute)
+    stored = cached("system", digest(source_digest(geometry), options), compute)
     return System(_hamiltonian(stored), stored["dipoles"], _items(stored["core"]), _items(stored["notes"]))
 
 
@@ -58,8 +68,8 @@ def problem_of(system: System, section: SystemSection, seed: int) -> Problem:
             extras |= {f"{name}_amplitudes": axis.state.amplitudes, f"{name}_strength": axis.strength}
         return _packed(problem.hamiltonian, extras)
 
-    inputs = system.dipoles, system.core, system.notes, section.solver, state and read_bytes(state), seed
-    stored = cached("problem", digest(*_parts(system.hamiltonian), *inputs), compute)
+    given = (state.name, read_bytes(state, MAX_STATE_BYTES)) if state else ()
+    stored = cached("problem", digest(source_digest(system), section.solver, seed, *given), compute)
     n = system.hamiltonian.orbitals
     axes = {
         name: Axis(
@@ -90,6 +100,12 @@ def lines_of(problem: Problem, axis: str, broadening: float) -> Lines:
     state = problem.axes[axis].state
     inputs = problem.core, state.alpha, state.beta, state.amplitudes, broadening
     return Lines(**cached("lines", digest(*_parts(problem.hamiltonian), *inputs), compute))
+
+
+def source_digest(source: System | Geometry) -> str:
+    if isinstance(source, Geometry):
+        return digest(source.symbols, source.positions_angstrom)
+    return digest(*_parts(source.hamiltonian), source.dipoles, source.core, source.notes)
 
 
 def _parts(hamiltonian: Hamiltonian) -> tuple[object, ...]:

@@ -1,0 +1,193 @@
+"""A system from a user's own PySCF calculation. The user's objects are only read."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xascc.arrays import Floats
+from xascc.chem import avas
+from xascc.chem.determinants import MAX_ORBITALS
+from xascc.chem.molecule import _active_hamiltonian, _check_size, _checked_edge
+from xascc.chem.system import System
+from xascc.chem.xyz import Geometry
+from xascc.errors import InputError
+
+_CORE_SHARE = 0.9  # of an orbital, in the absorbing 1s functions
+
+
+def from_pyscf(
+    calculation: Any,
+    *,
+    edge: str | None = None,
+    active: Sequence[str] | None = None,
+    core: Sequence[int] | None = None,
+    threshold: float = 0.5,
+) -> System:
+    """What `run` and `compile` take in place of a job, from a converged restricted calculation.
+
+    For a mean field (RHF, ROHF, RKS or ROKS), `edge`, `active` and `threshold` are as in a job file.
+    A CASCI or CASSCF object keeps its active space. `core` then numbers the absorbing orbitals within it,
+    from 0; or `edge` finds them, and adds them to the active space if they are inactive.
+    With neither, the spectrum is the valence one.
+    """
+    from pyscf import mcscf, scf
+
+    is_cas = isinstance(calculation, mcscf.casci.CASBase)
+    if not (is_cas or isinstance(calculation, scf.hf.SCF)):
+        raise InputError(
+            f"from_pyscf takes a mean-field, CASCI or CASSCF object, not a {type(calculation).__name__}"
+        )
+    if is_cas and active is not None:
+        raise InputError("a CAS object has its own active space; leave active out, or pass its mean field")
+    if core is not None and (edge is not None or not is_cas):
+        raise InputError("core goes with a CAS object, in place of edge; for a mean field, name the edge")
+    mean_field = calculation._scf if is_cas else calculation
+    orbitals = _checked_orbitals(calculation, mean_field)
+    with warnings.catch_warnings(action="ignore"):
+        field = _plain_field(calculation)
+        if is_cas:
+            frozen, chosen, electrons, core = _from_cas(calculation, field.mol, orbitals, edge, core)
+        else:
+            field.mo_coeff, field.mo_energy = orbitals, np.array(calculation.mo_energy)
+            field.mo_occ = _checked_occupations(calculation)
+            frozen, chosen, electrons, core = _from_mean_field(field, edge, active, threshold)
+        _check_size(chosen.shape[1])
+        hamiltonian = _active_hamiltonian(field, frozen, chosen)
+        charges = field.mol.atom_charges()
+        with field.mol.with_common_origin(charges @ field.mol.atom_coords() / charges.sum()):
+            dipoles = chosen.T @ field.mol.intor("int1e_r") @ chosen
+    surroundings = mean_field.energy_nuc() - field.mol.energy_nuc()  # the nuclei among point charges
+    hamiltonian = replace(
+        hamiltonian, constant=float(hamiltonian.constant + surroundings), electrons=electrons
+    )
+    notes = []
+    if is_cas and (added := chosen.shape[1] - calculation.ncas):
+        notes.append(f"{added} inactive 1s orbital{'s' * (added > 1)} joined the active space, at its start")
+    if any(getattr(each, "with_df", None) for each in (calculation, mean_field)):
+        notes.append("the integrals are exact, although the orbitals came from density fitting")
+    if any(getattr(each, "with_solvent", None) for each in (calculation, mean_field)):
+        notes.append("the solvent shaped the orbitals, but its field is not in the Hamiltonian")
+    return System(hamiltonian, dipoles, core, tuple(notes))
+
+
+def _checked_orbitals(calculation: Any, mean_field: Any) -> Floats:
+    from pyscf import mcscf, scf
+
+    molecule, name = calculation.mol, type(calculation).__name__
+    if hasattr(molecule, "lattice_vectors"):
+        raise InputError(
+            "periodic calculations are not supported; xascc cluster cuts a cluster from a crystal"
+        )
+    if isinstance(calculation, scf.uhf.UHF | mcscf.ucasci.UCASCI):
+        raise InputError(f"{name} is unrestricted, which is not supported; use RHF or ROHF")
+    if isinstance(calculation, scf.ghf.GHF | scf.dhf.DHF):
+        raise InputError(f"{name} has spinor orbitals, which are not supported; use RHF or ROHF")
+    # CASCI leaves the orbitals as they are, so it need not have been run.
+    fixed = isinstance(calculation, mcscf.casci.CASCI) and not isinstance(calculation, mcscf.mc1step.CASSCF)
+    source = mean_field if fixed else calculation
+    if calculation.mo_coeff is None or not np.all(source.converged):
+        raise InputError(f"this {type(source).__name__} has not converged; run it until `converged` is true")
+    orbitals = np.array(calculation.mo_coeff)
+    if np.abs(orbitals.imag).max() > 1e-10:
+        raise InputError("complex orbitals are not supported; use real ones")
+    if not molecule.natm or orbitals.ndim != 2 or len(orbitals) != molecule.nao:
+        raise InputError(
+            "the orbitals are not in the molecule's basis, so they have no dipoles; use an FCIDUMP"
+        )
+    overlaps = orbitals.real.T @ molecule.intor("int1e_ovlp") @ orbitals.real
+    if not np.allclose(overlaps, np.eye(len(overlaps)), atol=1e-6):
+        raise InputError("the orbitals are not orthonormal; has the molecule changed since they were found?")
+    return orbitals.real.copy()
+
+
+def _checked_occupations(mean_field: Any) -> Floats:
+    occupations = np.array(mean_field.mo_occ, dtype=np.float64).round(8)
+    if not np.isin(occupations, (0, 1, 2)).all():
+        raise InputError(
+            "fractional occupations are not supported; each orbital must hold 0, 1 or 2 electrons"
+        )
+    return occupations
+
+
+def _plain_field(calculation: Any) -> Any:
+    """With exact two-electron integrals and the calculation's h, which may hold X2C or point charges."""
+    from pyscf import scf
+
+    molecule = calculation.mol.copy()
+    molecule.verbose = 0
+    field, bare = scf.hf.RHF(molecule), np.array(calculation.get_hcore())
+    if scratch := getattr(field, "_chkfile", None):
+        scratch.close()
+    field.get_hcore = lambda *_: bare
+    return field
+
+
+def _minimal_basis(molecule: Any) -> Any:
+    """With atoms named by their elements alone, as the labels of `active` name them."""
+    from pyscf import gto
+
+    atoms = range(molecule.natm)
+    if any(gto.is_ghost_atom(molecule.atom_symbol(i)) for i in atoms):
+        raise InputError("with ghost atoms, choose the active space yourself: pass a CASCI object and core")
+    plain = molecule.copy()
+    plain.atom = [(molecule.atom_pure_symbol(i), molecule.atom_coord(i)) for i in atoms]
+    plain.unit, plain.symmetry = "Bohr", False
+    return avas.minimal_basis(plain)
+
+
+def _absorbers(molecule: Any, reference: Any, edge: str | None) -> list[int]:
+    if edge is None:
+        return []
+    symbols = tuple(molecule.elements)
+    edge = _checked_edge(edge, Geometry(symbols, molecule.atom_coords(unit="Angstrom")))
+    if any(molecule.atom_nelec_core(i) for i, symbol in enumerate(symbols) if symbol == edge):
+        raise InputError(f"a potential replaces the 1s of {edge}; use an all-electron basis")
+    return avas.labelled_orbitals(reference, [f"{edge} 1s"])
+
+
+_Space = tuple[Floats, Floats, tuple[int, int], tuple[int, ...]]  # frozen, active, electrons, core
+
+
+def _from_mean_field(field: Any, edge: str | None, active: Sequence[str] | None, threshold: float) -> _Space:
+    if not 0 < threshold < 1:
+        raise InputError(f"the AVAS threshold must lie between 0 and 1, not {threshold}")
+    reference = _minimal_basis(field.mol)
+    absorbers = _absorbers(field.mol, reference, edge)
+    labels = [active] if isinstance(active, str) else active
+    targets = (
+        avas.valence_orbitals(reference) if labels is None else avas.labelled_orbitals(reference, labels)
+    )
+    if not targets:
+        raise InputError('active is empty; name atomic orbitals such as "O 2p", or leave it out')
+    frozen, chosen = avas.select(field, reference, targets, absorbers, threshold)
+    up, down = (int(np.sum(field.mo_occ >= least)) - frozen.shape[1] for least in (1, 2))
+    return frozen, chosen, (up, down), tuple(range(len(absorbers)))
+
+
+def _from_cas(
+    cas: Any, molecule: Any, orbitals: Floats, edge: str | None, core: Sequence[int] | None
+) -> _Space:
+    if cas.ncas > MAX_ORBITALS:
+        raise InputError(f"the active space has {cas.ncas} orbitals; it may have 1 to {MAX_ORBITALS}")
+    down, up = sorted(map(int, cas.nelecas))
+    inactive, chosen = list(range(cas.ncore)), list(range(cas.ncore, cas.ncore + cas.ncas))
+    if edge is None:
+        if not isinstance(core, Iterable | None):
+            raise InputError(f"core is a list of orbitals, such as [0], not {core!r}")
+        return orbitals[:, inactive], orbitals[:, chosen], (up, down), () if core is None else tuple(core)
+    reference = _minimal_basis(molecule)
+    absorbers = _absorbers(molecule, reference, edge)
+    shares = np.diag(orbitals.T @ avas._projector(molecule, reference, absorbers) @ orbitals)
+    found = [p for p in inactive + chosen if shares[p] > _CORE_SHARE]
+    if len(found) != len(absorbers):
+        raise InputError(
+            f"{len(found)} orbitals are clearly {edge} 1s, where {len(absorbers)} are expected; "
+            "canonicalise the orbitals, or name them with core"
+        )
+    added = [p for p in found if p in inactive]
+    inactive, chosen = [p for p in inactive if p not in added], added + chosen
+    electrons = up + len(added), down + len(added)
+    return orbitals[:, inactive], orbitals[:, chosen], electrons, tuple(map(chosen.index, found))
