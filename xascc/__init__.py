@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from xascc.backends.qir import to_bitcode, to_qir
     from xascc.backends.qiskit import to_qiskit
     from xascc.chem.crystal import cut_cluster
+    from xascc.chem.objects import from_pyscf
     from xascc.driver.api import compile, run
     from xascc.driver.circuits import Circuit
     from xascc.driver.inspection import inspect
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from xascc.driver.programs import optimize, read_program, simulate, verify
     from xascc.driver.reconstruct import reconstruct
     from xascc.driver.result import Result
+    from xascc.driver.sweeps import sweep
+    from xascc.driver.template import init_job
     from xascc.ir.counts import count
     from xascc.ir.printer import to_xir
     from xascc.ir.program import Program
@@ -33,6 +36,7 @@ _HOMES = {
     "backends.qir": ("to_bitcode", "to_qir"),
     "backends.qiskit": ("to_qiskit",),
     "chem.crystal": ("cut_cluster",),
+    "chem.objects": ("from_pyscf",),
     "driver.api": ("compile", "run"),
     "driver.circuits": ("Circuit",),
     "driver.inspection": ("inspect",),
@@ -40,6 +44,8 @@ _HOMES = {
     "driver.programs": ("optimize", "read_program", "simulate", "verify"),
     "driver.reconstruct": ("reconstruct",),
     "driver.result": ("Result",),
+    "driver.sweeps": ("sweep",),
+    "driver.template": ("init_job",),
     "ir.counts": ("count",),
     "ir.printer": ("to_xir",),
     "ir.program": ("Program",),
@@ -62,6 +68,8 @@ __all__ = [
     "cut_cluster",
     "estimate",
     "fingerprint",
+    "from_pyscf",
+    "init_job",
     "inspect",
     "load_job",
     "optimize",
@@ -69,6 +77,7 @@ __all__ = [
     "reconstruct",
     "run",
     "simulate",
+    "sweep",
     "to_bitcode",
     "to_qasm",
     "to_qir",

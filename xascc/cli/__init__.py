@@ -10,10 +10,12 @@ from xascc.cli.cluster import cluster
 from xascc.cli.compile import compile_job, run
 from xascc.cli.estimate import estimate
 from xascc.cli.fingerprint import fingerprint
+from xascc.cli.init import init
 from xascc.cli.inspect import inspect
 from xascc.cli.opt import opt
 from xascc.cli.reconstruct import reconstruct
 from xascc.cli.simulate import simulate
+from xascc.cli.sweep import sweep
 from xascc.cli.verify import verify
 from xascc.errors import InputError, XasccError
 
@@ -43,6 +45,8 @@ app.command("run")(run)
 app.command("compile")(compile_job)
 app.command("inspect")(inspect)
 app.command("reconstruct")(reconstruct)
+app.command("init")(init)
+app.command("sweep")(sweep)
 app.command("opt")(opt)
 app.command("simulate")(simulate)
 app.command("verify")(verify)

@@ -1,0 +1,69 @@
+"""A first guess at a molecule's edge and active space, for a user to refine."""
+
+import warnings
+
+import numpy as np
+
+from xascc.chem import avas, elements
+from xascc.chem.molecule import _check_geometry, _check_size, _checked_edge, _molecule
+from xascc.chem.xyz import Geometry
+from xascc.errors import InputError
+
+_USUAL_EDGES = ("O", "N", "C", "F")
+_ORBITALS = 12  # about the most that are simulated in minutes
+
+
+def usual_edge(geometry: Geometry) -> str | None:
+    """The soft X-ray edge that is most often measured, else the heaviest element's. H and He have none."""
+    heaviest = max(geometry.symbols, key=elements.NUMBERS.__getitem__)
+    others = heaviest if elements.NUMBERS[heaviest] > 2 else None
+    return next((symbol for symbol in _USUAL_EDGES if symbol in geometry.symbols), others)
+
+
+def lowest_spin(geometry: Geometry, charge: int) -> int:
+    return (sum(elements.NUMBERS[symbol] for symbol in geometry.symbols) - charge) % 2
+
+
+def active_labels(
+    geometry: Geometry, basis: str, charge: int, spin: int, edge: str | None, active: list[str] | None
+) -> tuple[list[str], int]:
+    """The labels, and about how many orbitals they give. All is checked that needs no Hartree-Fock.
+
+    Without `active` they are every valence shell, or in a large molecule those of the atoms nearest to the
+    first absorber.
+    """
+    _check_geometry(geometry)
+    edge = None if edge is None else _checked_edge(edge, geometry)
+    with warnings.catch_warnings(action="ignore"):
+        molecule = _molecule(geometry, basis, charge, spin)
+        reference = avas.minimal_basis(molecule)
+    if edge in molecule.ecp:
+        raise InputError(
+            f"the basis {basis} replaces the 1s of {edge} by a potential; use an all-electron one"
+        )
+    absorbers = avas.labelled_orbitals(reference, [f"{edge} 1s"] if edge else [])
+    if active is None:
+        every = reference.ao_labels(fmt=False)
+        shells = [every[index][:3] for index in avas.valence_orbitals(reference)]
+        centre = geometry.symbols.index(edge) if edge else 0
+        active = _nearest_shells(geometry, shells, centre, _ORBITALS - len(absorbers))
+    orbitals = len({*avas.labelled_orbitals(reference, active), *absorbers})
+    _check_size(orbitals, "about ")
+    return active, orbitals
+
+
+def _nearest_shells(
+    geometry: Geometry, shells: list[tuple[int, str, str]], centre: int, room: int
+) -> list[str]:
+    """`shells` has each valence function's atom, element and shell. Two atoms are kept, to have a bond."""
+    if len(shells) <= room:
+        return list(dict.fromkeys(f"{symbol} {shell}" for _, symbol, shell in shells))
+    positions = geometry.positions_angstrom
+    nearest = np.argsort(np.linalg.norm(positions - positions[centre], axis=1).round(6), kind="stable")
+    kept: list[tuple[int, str, str]] = []
+    for rank, atom in enumerate(nearest):
+        more = [shell for shell in shells if shell[0] == atom]
+        if rank >= 2 and len(kept) + len(more) > room:
+            break
+        kept += more
+    return list(dict.fromkeys(f"{atom} {symbol} {shell}" for atom, symbol, shell in kept))

@@ -1,0 +1,142 @@
+"""`xascc init`: a commented job for a geometry or an FCIDUMP."""
+
+import json
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xascc import files
+from xascc.chem import character, defaults
+from xascc.chem.fcidump import read_fcidump
+from xascc.chem.system import System, check_hamiltonian, load_system
+from xascc.driver.chemistry import geometry_of
+from xascc.driver.job import FORMAT_VERSION, CompileSection, SpectrumSection, load_job
+from xascc.driver.kinds import kind_of
+from xascc.errors import InputError
+from xascc.units import HARTREE_EV
+
+_CORE_EV = -55.0  # between the 1s of lithium and the 2s of neon
+_SAME_EDGE = 0.9  # of the deepest orbital's energy
+
+Setting = tuple[str, object, str]  # a key, its value and its comment; a key that starts with # is an offer
+
+_SPECTRUM: list[Setting] = [
+    ("broadening_ev", SpectrumSection().broadening_ev, "the half width of each line"),
+    ("tolerance", SpectrumSection().tolerance, "the largest error, over the spectrum's highest point"),
+    ("noise", SpectrumSection().noise, "shot noise, over the height of a lone line"),
+    ("# window_ev", [540, 580], "found from the initial state if left out"),
+]
+_COMPILE: list[Setting] = [
+    ("preset", CompileSection().preset, 'or "paper", for the published method'),
+    ("check", CompileSection().check, '"estimate" chooses the parameters with no simulation'),
+    ("# max_qubits", 100, "trades qubits for Toffolis"),
+    ("# fragments", 8, "a value given here is kept, and the rest are chosen"),
+    ("# step", 0.4, "of the product formula, in 1/Ha"),
+]
+
+
+def init_job(
+    source: str | os.PathLike[str],
+    output: str | os.PathLike[str] = "job.toml",
+    *,
+    overwrite: bool = False,
+    **system: Any,
+) -> Path:
+    """Write a job for an XYZ file or an FCIDUMP, and return its path.
+
+    `system` gives keys of the table [system], and the rest are guessed. `edge=None` or `core=[]` asks for
+    the valence spectrum. An FCIDUMP's dipoles are looked for beside it, in NAME.dipoles.npy.
+    """
+    source, output = Path(source), Path(output)
+    if os.path.isdir(output):
+        output /= "job.toml"
+    if os.path.lexists(output) and not overwrite:
+        raise InputError(f"{output} already exists; choose another name with -o, or replace it with --force")
+    kind = kind_of(source)
+    if kind not in ("xyz", "fcidump"):
+        hint = "; xascc cluster writes the job for a crystal" if kind == "cif" else ""
+        raise InputError(f"{source}: a job starts from an XYZ file or an FCIDUMP, not a {kind} file{hint}")
+    if os.path.exists(output) and output.samefile(source):
+        raise InputError(f"{output} is the input itself; choose another name with -o")
+    settings = (_from_geometry if kind == "xyz" else _from_integrals)(source, system)
+    given = [(key, system[key], "") for key in ("threshold", "solver", "state") if key in system]
+    lines = [
+        "# A job for xascc run. Paths are relative to this file, and docs/job.md describes every key.",
+        f"format_version = {FORMAT_VERSION}",
+        *_table("system", [_relative(each, output.parent) for each in settings + given]),
+        *_table("spectrum", _SPECTRUM),
+        *_table("compile", _COMPILE),
+    ]
+    files.write_text(output, "\n".join(lines) + "\n")
+    return output
+
+
+def _from_geometry(source: Path, given: dict[str, Any]) -> list[Setting]:
+    section = load_job({"system": {"geometry": source, "frame": 0, **given}}).system
+    geometry = geometry_of(section)
+    edge = section.edge if "edge" in given else defaults.usual_edge(geometry)
+    spin = section.spin if "spin" in given else defaults.lowest_spin(geometry, section.charge)
+    active, orbitals = defaults.active_labels(
+        geometry, section.basis, section.charge, spin, edge, section.active
+    )
+    return [
+        ("geometry", source, "in ångström"),
+        ("frame", section.frame, "of the file, from 0"),
+        ("basis", section.basis, ""),
+        ("charge", section.charge, ""),
+        ("spin", spin, "2S, the number of unpaired electrons"),
+        (
+            "edge" if edge else "# edge",
+            edge or "O",
+            "the absorbing element; without it, the valence spectrum",
+        ),
+        ("active", active, f"about {orbitals} orbitals in all; xascc inspect shows them"),
+    ]
+
+
+def _from_integrals(source: Path, given: dict[str, Any]) -> list[Setting]:
+    beside = source.with_name(re.sub(r"(?i)(\.fcidump)?(\.gz)?$", "", source.name) + ".dipoles.npy")
+    section = load_job({"system": {"fcidump": source, "dipoles": beside, "core": [], **given}}).system
+    hamiltonian, dipoles, core = read_fcidump(source), Path(section.dipoles or ""), section.core or []
+    check_hamiltonian(hamiltonian)
+    n, about_core = hamiltonian.orbitals, "the absorbing orbitals, from 0; [] asks for the valence spectrum"
+    if "core" not in given:
+        occupations, energies = character.mean_field(hamiltonian)
+        deep = energies < min(_CORE_EV / HARTREE_EV, _SAME_EDGE * energies.min())
+        core = np.flatnonzero(deep & (occupations == 2)).tolist()
+        why = f"the deepest, near {energies.min() * HARTREE_EV:.0f} eV" if core else "no orbital lies deep"
+        about_core += f" (a guess: {why})"
+    about_dipoles = f"shape (3, {n}, {n}), atomic units, in the FCIDUMP's orbitals"
+    if "dipoles" in given or os.path.exists(dipoles):
+        load_system(source, dipoles, core)
+    else:
+        System(hamiltonian, np.zeros((3, n, n)), tuple(core))  # which checks the core
+        about_dipoles = f"FILL IN: write this file with numpy.save; {about_dipoles}"
+    return [("fcidump", source, ""), ("dipoles", dipoles, about_dipoles), ("core", core, about_core)]
+
+
+def _relative(setting: Setting, folder: Path) -> Setting:
+    key, value, comment = setting
+    if key == "state" or isinstance(value, Path):
+        path = Path(str(value))
+        value = os.path.relpath(path.parent.resolve() / path.name, folder.resolve()).replace(os.sep, "/")
+    return key, value, comment
+
+
+def _table(name: str, settings: Sequence[Setting]) -> list[str]:
+    lines = (
+        f"{f'{key} = {_toml(value)}':<26}{f'  # {note}' if note else ''}" for key, value, note in settings
+    )
+    return ["", f"[{name}]", *(line.rstrip(" ") for line in lines)]
+
+
+def _toml(value: object) -> str:
+    """JSON's strings, numbers and lists are TOML's too, but for the one control character that it lets by."""
+    text = json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    if re.search("[\ud800-\udfff]", text):
+        raise InputError(f"a job file cannot hold the name {value!r}, which is not Unicode; rename the file")
+    return text
