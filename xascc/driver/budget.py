@@ -18,7 +18,7 @@ def error_budget(circuits: Circuits) -> list[dict[str, Any]]:
     The sources partly cancel, so that sum is above the error itself.
     """
     candidate, design, setting = circuits.candidate, circuits.design, circuits.setting
-    evolution, trotter, forecast = design.evolution, candidate.rung.trotter, candidate.forecast
+    evolution, trotter, forecast = design.evolution, candidate.trotter, candidate.forecast
     energies, exact, step = forecast.energies, forecast.exact[0], evolution.step
 
     def gap(first: Floats, second: Floats) -> float:

@@ -23,7 +23,7 @@ from xascc.ir.printer import to_xir
 from xascc.ir.program import Program
 from xascc.spectrum.transform import errors_by_length, kernel
 
-AFFORDABLE_DETERMINANTS = 5_000_000
+AFFORDABLE_DETERMINANTS = 12_000_000  # every filling of 14 orbitals
 _MARGIN = 0.96  # of the tolerance, for the energies between those of the grid
 _ESTIMATE_MARGIN = 0.9
 _LONGER = 1.4  # a check runs this much past the forecast time, in case that was too short

@@ -126,7 +126,7 @@ class Circuits:
             return plain
         second: Second = "undo" if asked == "auto" else asked
         assert second != "off"
-        lines = self.candidate.forecast.lines(0, self.candidate.rung.trotter, design.evolution.step)[axis]
+        lines = self.candidate.forecast.lines(0, self.candidate.trotter, design.evolution.step)[axis]
         signal = line_signal(
             lines.energies - design.references[axis], lines.weights, design.interval, design.points
         )

@@ -14,7 +14,7 @@ from xascc.frontend.formulas import ORDER, Step, steps_of
 from xascc.frontend.hadamard import Part, Second, hadamard_test
 from xascc.frontend.readback import evolved_hamiltonian
 from xascc.frontend.rounding import CouplingRounder, round_chain, round_one_body
-from xascc.frontend.splitting import Fragment, split, with_core_gap
+from xascc.frontend.splitting import Fragment, split, with_core_level
 from xascc.ir.ops import Repeat
 from xascc.ir.program import MAIN, Program
 from xascc.passes.pipeline import apply_passes
@@ -155,7 +155,7 @@ class Builder:
             fragments[axis], constants[axis] = fragments_of(setting, fit, axis, step)
             if method.refit:
                 price = 0.0 if options.givens_bits else self.price
-                arguments = fit.bases[0], setting.problem.core, price, self.givens_bits
+                arguments = fit.frames[0], len(setting.metric.core), price, self.givens_bits
                 fragments[axis][0] = round_one_body(fragments[axis][0], *arguments)
         truncate = Truncate(self.givens_bits, diagonal_bits, state_bits)
         return Evolution(setting, step, truncate, fragments, constants)
@@ -164,10 +164,10 @@ class Builder:
 def fragments_of(
     setting: Setting, fit: Factorization, axis: str, step: float
 ) -> tuple[list[Fragment], float]:
-    hamiltonian, density = setting.hamiltonian, setting.density(axis)
-    if setting.method.core_shift:
-        hamiltonian = with_core_gap(hamiltonian, setting.problem.core, density, step)
-    return split(hamiltonian, fit, setting.metric, density if setting.method.one_body_correction else None)
+    density, core = setting.density(axis), setting.metric.core
+    field = density if setting.method.one_body_correction else None
+    fragments, constant = split(setting.problem.hamiltonian, fit, setting.metric, field)
+    return with_core_level(fragments, constant, core, density, step)
 
 
 def base_price(setting: Setting) -> float:

@@ -82,7 +82,7 @@ class Forecast:
     def floor(self, careful: bool) -> float:
         """The error with a perfect step and no end to the signal."""
         views = self.setting.views if careful else [0]
-        return max(
+        return (self.setting.caution if careful else 1) * max(
             spectrum_error(self.setting.broadened(self.lines(v), self.energies), self.exact[v]) for v in views
         )
 
@@ -103,7 +103,7 @@ class Forecast:
                 }
                 signal = self.signal(moved(lines, moves), interval, points)
                 errors.append(errors_by_length(weights, signal, self.exact[view]))
-        return np.max(errors, axis=0)
+        return np.max(errors, axis=0) * (self.setting.caution if careful else 1)
 
     def signal(self, lines: dict[str, Lines], interval: float, points: int) -> Complexes:
         """The axes' signals summed by strength, with energies counted from the ground state."""

@@ -18,12 +18,13 @@ from xascc.driver.design import Builder, Design, advance, base_price, fragments_
 from xascc.driver.forecast import Forecast
 from xascc.driver.job import MAX_FRAGMENTS
 from xascc.driver.setting import Setting
-from xascc.driver.trotter import PROBE_STEP, StepError, step_error
+from xascc.driver.trotter import StepError, step_error
 from xascc.frontend.splitting import hamiltonian_of
 from xascc.spectrum.plan import allocate
 
 MAX_DETERMINANTS = 60_000
 _STEPS_AN_OCTAVE = 6
+_PROBE_STEP = 0.5  # sets only the core's level, which one-hole states do not feel
 _COARSEST_PRICE, _FIRST_PRICE, _FINEST_PRICE = 5, 3, -5  # powers of 4, times the base price
 
 # The paper's rules: Δ² |Y₃| ≤ η with |Y₃| at least 1 Ha, τ = π/4, 200 times at η = 0.05 Ha, and D = 10⁴.
@@ -35,7 +36,8 @@ class Rung:
 
     def __init__(self, setting: Setting, fragments: int) -> None:
         self.setting, self.fit = setting, setting.fit(fragments)
-        parts = {axis: fragments_of(setting, self.fit, axis, PROBE_STEP) for axis in setting.models}
+        parts = {axis: fragments_of(setting, self.fit, axis, _PROBE_STEP) for axis in setting.models}
+        self.fragments = {axis: part[0] for axis, part in parts.items()}
         hamiltonians = {axis: hamiltonian_of(part[0], setting.electrons) for axis, part in parts.items()}
         self.forecast = Forecast.of(setting, hamiltonians, {axis: part[1] for axis, part in parts.items()})
         self._builders: dict[int, Builder] = {}
@@ -43,7 +45,7 @@ class Rung:
     @cached_property
     def trotter(self) -> dict[str, StepError]:
         spectra = self.forecast.spectra
-        return {axis: step_error(self.setting, self.fit, axis, spectra[axis]) for axis in spectra}
+        return {axis: step_error(self.setting, self.fragments[axis], axis, spectra[axis]) for axis in spectra}
 
     def builder(self, level: int) -> Builder:
         if level not in self._builders:
@@ -58,6 +60,7 @@ class Candidate:
     design: Design
     rung: Rung
     forecast: Forecast
+    trotter: dict[str, StepError]
     error: float
     cost: float
 
@@ -68,7 +71,7 @@ class Candidate:
         """The careful forecast of its error."""
         design = self.design
         arguments = design.evolution.step, design.interval, design.points
-        return float(self.forecast.errors(self.rung.trotter, *arguments, careful=True)[-1])
+        return float(self.forecast.errors(self.trotter, *arguments, careful=True)[-1])
 
     def with_points(self, points: int, error: float) -> "Candidate":
         design = replace(self.design, points=points)
@@ -108,10 +111,15 @@ class Search:
                 if rung.forecast.floor(careful) > 0.8 * target and fragments != ladder[-1]:
                     continue
                 found, level = self._rounded(rung, target, careful, level)
+                stale += 1
+                for candidate in sorted(found, key=lambda each: each.rank(target))[:3]:
+                    if best is not None and candidate.rank(target) >= best.rank(target):
+                        break
+                    candidate = self._settled(candidate, target, careful)
+                    if best is None or candidate.rank(target) < best.rank(target):
+                        best, stale = candidate, 0
                 tick()
-                stale = 0 if best is None or found.rank(target) < best.rank(target) else stale + 1
-                best = found if best is None or not stale else best
-                if stale >= 2:
+                if stale >= 2 + (best is not None and best.error > target):
                     break
         assert best is not None
         return best
@@ -125,8 +133,8 @@ class Search:
             yield fragments
             fragments += 1 + fragments // 7
 
-    def _rounded(self, rung: Rung, target: float, careful: bool, level: int) -> tuple[Candidate, int]:
-        """Walk from the price `level` for as long as the designs improve, and return where that ends."""
+    def _rounded(self, rung: Rung, target: float, careful: bool, level: int) -> tuple[list[Candidate], int]:
+        """Walk from the price `level` for as long as the designs improve. Also return where that ends."""
         steps = self._steps(rung, target, careful)
         tried = {level: self._candidate(rung, level, steps[0], target, careful)}
         free = not (self.options.givens_bits and self.options.diagonal_bits)
@@ -141,7 +149,7 @@ class Search:
                 level += direction
         level = min(tried, key=lambda each: tried[each].rank(target))
         others = [self._candidate(rung, level, step, target, careful) for step in steps[1:]]
-        return min([tried[level], *others], key=lambda each: each.rank(target)), level
+        return [*tried.values(), *others], level
 
     def _steps(self, rung: Rung, target: float, careful: bool) -> list[float]:
         """The best step for the unrounded fit, leaving room for rounding, and the next smaller one."""
@@ -193,7 +201,23 @@ class Search:
         errors = forecast.errors(*arguments)
         points = self.enough_points(errors, target)
         design = Design(evolution, determinants, stride, points, forecast.references(rung.trotter, step))
-        return Candidate(design, rung, forecast, 0, 0).with_points(points, float(errors[points]))
+        return Candidate(design, rung, forecast, rung.trotter, 0, 0).with_points(
+            points, float(errors[points])
+        )
+
+    def _settled(self, candidate: Candidate, target: float, careful: bool) -> Candidate:
+        """With the Trotter error of its own rounded fragments in place of the rung's."""
+        setting, design, forecast = self.setting, candidate.design, candidate.forecast
+        fragments, step = design.evolution.fragments, design.evolution.step
+        trotter = {
+            axis: step_error(setting, fragments[axis], axis, forecast.spectra[axis]) for axis in fragments
+        }
+        errors = forecast.errors(
+            trotter, step, design.interval, grid(setting, step, self._reach(target))[1], careful
+        )
+        points = self.enough_points(errors, target)
+        design = replace(design, references=forecast.references(trotter, step))
+        return replace(candidate, design=design, trotter=trotter).with_points(points, float(errors[points]))
 
     def _cheapest(
         self, errors: Floats, toffolis: tuple[float, float], step: float, stride: int, target: float
@@ -238,7 +262,7 @@ class Search:
         forecast = Forecast.of(setting, evolution.hamiltonians, evolution.constants, determinants)
         stride, points = grid(setting, step, _PAPER_DECAY / setting.broadening)
         design = Design(evolution, determinants, stride, points, forecast.references(rung.trotter, step))
-        candidate = Candidate(design, rung, forecast, 0, 0)
+        candidate = Candidate(design, rung, forecast, rung.trotter, 0, 0)
         return candidate.with_points(points, candidate.estimate())
 
 

@@ -20,9 +20,8 @@ from xascc.driver.method import Method
 from xascc.errors import InputError
 from xascc.frontend.factorize import Factorization, grown
 from xascc.frontend.initial import leading, spin_symmetric
-from xascc.frontend.metric import frobenius, state_weighted
+from xascc.frontend.metric import Metric, state_weights
 from xascc.frontend.model import Model
-from xascc.frontend.splitting import without_core_repulsion
 from xascc.units import HARTREE_EV
 
 _GRID_POINTS = 10  # to a half width
@@ -46,15 +45,13 @@ class Setting:
         self.models = {
             name: Model(problem, name, self.broadening, self.tolerance / 10, size) for name in axes
         }
-        self.hamiltonian = problem.hamiltonian
-        if self.method.core_shift:
-            self.hamiltonian = without_core_repulsion(problem.hamiltonian, problem.core)
-        self.metric = frobenius(self.orbitals, self.options.bliss)
+        weights = np.ones((self.orbitals, self.orbitals))
         if self.method.weighted_fit:
             occupations = [self.density(name).diagonal() for name in axes]
-            mean = np.average(occupations, axis=0, weights=[axis.strength for axis in axes.values()])
-            self.metric = state_weighted(mean, problem.core, self.options.bliss)
-        self.target = self.metric.pack(self.hamiltonian.two_body)
+            strengths = [axis.strength for axis in axes.values()]
+            weights = state_weights(np.average(occupations, axis=0, weights=strengths))
+        self.metric = Metric(weights, self.options.bliss, problem.core if self.method.core_shift else ())
+        self.target = self.metric.pack(problem.hamiltonian.two_body)
         self._fits = [Factorization.empty(self.orbitals)]
 
     def switched(self, **switches: Any) -> "Setting":
@@ -84,7 +81,9 @@ class Setting:
                 self._fits.append(grown(self.target, self._fits[-1], self.metric, joint=joint, seed=seed))
             return vars(self._fits[fragments])
 
-        key = digest(self.target, self.metric.weights, self.metric.bliss, fragments, joint, seed)
+        key = digest(
+            self.target, self.metric.weights, self.metric.bliss, self.metric.core, fragments, joint, seed
+        )
         return Factorization(**cached("fit", key, compute))
 
     def broadened(self, lines: Mapping[str, Lines], energies: Floats) -> Floats:
@@ -102,6 +101,21 @@ class Setting:
     @property
     def views(self) -> range:
         return range(min(len(model.views) for model in self.models.values()))
+
+    @cached_property
+    def caution(self) -> float:
+        """The factor on a careful forecast. It grows with how far the views' own spectra disagree.
+
+        The constants come from the calibration systems of docs/errors.md.
+        """
+        gaps = []
+        for axis, model in self.models.items():
+            first, last = (
+                self.broadened({axis: model.reference[view].lines}, self.energies) for view in (0, -1)
+            )
+            gaps.append(abs(first - last))
+        gap = np.sum(gaps, axis=0).max() / self.broadened(self.model_lines(), self.energies).max()
+        return 1 + min(6 * float(gap), 0.75)
 
     @cached_property
     def window_ev(self) -> tuple[float, float]:

@@ -96,7 +96,7 @@ def _sums(circuits: Circuits, kind: str) -> dict[str, int]:
 def _axis(circuits: Circuits, axis: str) -> dict[str, Any]:
     plan, design = circuits.plans[axis], circuits.design
     kept = len(circuits.setting.state(axis, design.determinants))
-    trotter = circuits.candidate.rung.trotter[axis]
+    trotter = circuits.candidate.trotter[axis]
     return {
         "strength": plan.strength,
         "reference_energy_ha": design.references[axis],
@@ -124,7 +124,7 @@ def _warnings(circuits: Circuits, report: dict[str, Any], wanted_spectrum: bool)
         warnings.append(
             f"The spectrum and its plot are left out: simulating {setting.orbitals} orbitals would need "
             f"about {memory.describe(simulation_bytes(setting))} of memory (this machine has "
-            f'{memory.describe(memory.available())}) and hours or more. check = "simulate" insists.'
+            f'{memory.describe(memory.available())}) and a long time. check = "simulate" insists.'
         )
     if setting.method.formula in ("first", "qdrift"):
         warnings.append(

@@ -7,9 +7,7 @@ import numpy as np
 from xascc.backends.simulator import signal
 from xascc.chem.exact import Lines
 from xascc.chem.state import State
-from xascc.driver.design import fragments_of
 from xascc.driver.setting import Setting
-from xascc.frontend.factorize import Factorization
 from xascc.frontend.formulas import ORDER, Formula, steps_of
 from xascc.frontend.hadamard import hadamard_test
 from xascc.frontend.model import Ritz, TrotterError, bright_states, trotter_error
@@ -17,8 +15,6 @@ from xascc.frontend.splitting import Fragment, hamiltonian_of
 from xascc.passes.double_phase import DoublePhase
 from xascc.passes.merge_rotations import MergeRotations
 from xascc.passes.pipeline import apply_passes
-
-PROBE_STEP = 0.5  # sets only the core's level, which one-hole states do not feel
 
 # The doubt left by each formula, in units of Δ²·|Y₃|: a constant, and a factor of (typical gap × Δ)².
 # Only the second-order formulas have a predicted shift. The others are bounded by way of Y₃, roughly.
@@ -54,9 +50,9 @@ class StepError:
         return self.views[view].shifted(ritz, step) if self.shift(step) else ritz.lines
 
 
-def step_error(setting: Setting, fit: Factorization, axis: str, spectra: list[Ritz]) -> StepError:
-    """From the fit's fragments and its own `spectra`."""
-    model, fragments = setting.models[axis], fragments_of(setting, fit, axis, PROBE_STEP)[0]
+def step_error(setting: Setting, fragments: list[Fragment], axis: str, spectra: list[Ritz]) -> StepError:
+    """From the fragments and the `spectra` of their sum."""
+    model = setting.models[axis]
     matrices = [model.matrices(hamiltonian_of([fragment], setting.electrons)) for fragment in fragments]
     formula: Formula = "randomised" if setting.method.formula == "randomised" else "second"
     cycle = steps_of(formula, [1.0] * len(fragments), setting.options.seed)

@@ -1,10 +1,17 @@
-"""Compressed double factorization: (pq|rs) ≈ Σ_ℓ Σ_kl U^ℓ_pk U^ℓ_qk Z^ℓ_kl U^ℓ_rl U^ℓ_sl."""
+"""Compressed double factorization: (pq|rs) ≈ Σ_ℓ Σ_kl U^ℓ_pk U^ℓ_qk Z^ℓ_kl U^ℓ_rl U^ℓ_sl.
 
-from dataclasses import dataclass
+If the metric names a core, each U^ℓ is a frame that keeps core and valence apart, with the core's orbitals
+first, times a fixed mixer. A mixer turns each core orbital by 45° into one valence orbital, and Z^ℓ treats
+the two results alike. That gives the exchange with the hole, and no fragment can move a single electron
+into the core or out of it.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xascc.arrays import Floats
+from xascc.arrays import Floats, Ints
+from xascc.frontend.guess import first_guess
 from xascc.frontend.metric import Metric
 
 RIDGE = 2e-4
@@ -13,33 +20,46 @@ _ROUND = 60  # L-BFGS steps between renewals of the starting bases and the preco
 
 @dataclass(frozen=True, eq=False)
 class Factorization:
-    """`bases[ℓ]` is U^ℓ, with orbitals as columns, and `couplings[ℓ]` is the symmetric Z^ℓ."""
+    """U^ℓ is frames[ℓ] @ mixers[ℓ], with orbitals as columns, and `couplings[ℓ]` is the symmetric Z^ℓ."""
 
-    bases: Floats
+    frames: Floats
+    mixers: Floats
     couplings: Floats
 
     @classmethod
     def empty(cls, orbitals: int) -> "Factorization":
-        return cls(np.zeros((0, orbitals, orbitals)), np.zeros((0, orbitals, orbitals)))
+        nothing = np.zeros((0, orbitals, orbitals))
+        return cls(nothing, nothing, nothing)
+
+    @property
+    def bases(self) -> Floats:
+        return self.frames @ self.mixers
+
+    @property
+    def partners(self) -> Ints:
+        """For each orbital of each fragment, the one that it is mixed with, or else itself."""
+        return np.argmax(abs(self.mixers) - np.eye(self.mixers.shape[-1]) / 2, axis=-1)
 
     def __len__(self) -> int:
-        return len(self.bases)
-
-    def __getitem__(self, which: slice) -> "Factorization":
-        return Factorization(self.bases[which], self.couplings[which])
+        return len(self.frames)
 
     def __add__(self, other: "Factorization") -> "Factorization":
-        pairs = (self.bases, other.bases), (self.couplings, other.couplings)
-        return Factorization(*map(np.concatenate, pairs))
+        return Factorization(
+            *map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
     def two_body(self) -> Floats:
-        count, n, _ = self.bases.shape
-        densities = (self.bases[:, :, None, :] * self.bases[:, None, :, :]).reshape(count, n * n, n)
-        return _sum_of_fragments(densities, densities @ self.couplings).reshape(n, n, n, n)
+        return integrals(self.bases, self.couplings)
 
     def packed(self, metric: Metric) -> Floats:
         densities = metric.densities(self.bases)
         return _sum_of_fragments(densities, densities @ self.couplings)
+
+
+def integrals(bases: Floats, couplings: Floats) -> Floats:
+    count, n, _ = bases.shape
+    densities = (bases[:, :, None, :] * bases[:, None, :, :]).reshape(count, n * n, n)
+    return _sum_of_fragments(densities, densities @ couplings).reshape(n, n, n, n)
 
 
 def factorize(
@@ -59,7 +79,8 @@ def grown(
     If `joint`, all the fragments then take `steps` steps of L-BFGS together.
     """
     residual = target - fit.packed(metric)
-    start = _start(residual, metric, np.random.default_rng([seed, len(fit)]))
+    guess = first_guess(residual, metric, np.random.default_rng([seed, len(fit)]))
+    start = Factorization(*(part[None] for part in guess))
     fit += refine(residual, start, metric, steps // 2 if joint else 2 * steps)
     return refine(target, fit, metric, steps) if joint else fit
 
@@ -70,7 +91,7 @@ def ridge(residual: Floats, couplings: Floats) -> float:
 
 
 def refine(target: Floats, fit: Factorization, metric: Metric, steps: int, fixed: int = 0) -> Factorization:
-    """Lower ½|fit − target|² + ½·ridge·|Z|², leaving the first `fixed` bases as they are."""
+    """Lower ½|fit − target|² + ½·ridge·|Z|², leaving the first `fixed` frames as they are."""
     for done in range(0, steps, _ROUND):
         loss = Loss(target, fit, metric, fixed)
         fit = loss.factorization(_descend(loss, min(_ROUND, steps - done)))
@@ -78,43 +99,47 @@ def refine(target: Floats, fit: Factorization, metric: Metric, steps: int, fixed
 
 
 class Loss:
-    """The loss and its gradient in (X, Z), where U = U₀(1 − X/2)⁻¹(1 + X/2) and X is antisymmetric.
+    """The loss and its gradient in (X, Z), where a frame is turned by (1 − X/2)⁻¹(1 + X/2), X antisymmetric.
 
     X is scaled by the curvature that Z gives it, so that small fragments turn as readily as large ones.
     """
 
     def __init__(self, target: Floats, fit: Factorization, metric: Metric, fixed: int = 0) -> None:
-        self.target, self.bases, self.metric = target, fit.bases, metric
+        self.target, self.fit, self.metric = target, fit, metric
+        self.swaps = np.eye(len(metric.weights))[fit.partners]
         residual = fit.packed(metric) - target
         self.ridge = ridge(residual, fit.couplings)
         rows = fit.couplings
         curvature = 4 * np.sum((rows[:, :, None] - rows[:, None]) ** 2, axis=-1)
         floor = 0.1 * curvature.mean(axis=(1, 2), keepdims=True) + np.sum(residual**2) / len(residual) + 1e-14
         self.scale = 1 / np.sqrt(curvature / 2 + floor)
-        self.scale[:fixed] = 0
+        cores = len(metric.core)
+        self.scale[:fixed] = self.scale[:, :cores, cores:] = self.scale[:, cores:, :cores] = 0
         self.start = np.stack([np.zeros_like(rows), rows])
         rows_of_pair, columns_of_pair = metric.pairs
         self.unpacking = metric.scale * np.where(rows_of_pair == columns_of_pair, 2, 1)
 
     def factorization(self, point: Floats) -> Factorization:
-        return Factorization(self._turned(point[0])[0], point[1])
+        return replace(self.fit, frames=self._turned(point[0])[0], couplings=point[1])
 
     def __call__(self, point: Floats) -> tuple[float, Floats]:
-        (bases, inverse), couplings = self._turned(point[0]), point[1]
+        (frames, inverse), couplings = self._turned(point[0]), point[1]
+        bases = frames @ self.fit.mixers
         densities = self.metric.densities(bases)
         residual = _sum_of_fragments(densities, densities @ couplings) - self.target
         pulled = residual @ densities
         by_couplings = densities.mT @ pulled + self.ridge * couplings
+        by_couplings = (by_couplings + self.swaps @ by_couplings @ self.swaps) / 2
         by_pairs = (2 * self.unpacking[:, None] * (pulled @ couplings))[:, self.metric.places]
         by_bases = np.einsum("lpqk,lqk->lpk", by_pairs, bases)
-        by_turn = inverse.mT @ self.bases.mT @ by_bases @ inverse.mT * self.scale
+        by_turn = inverse.mT @ self.fit.frames.mT @ by_bases @ self.fit.mixers.mT @ inverse.mT * self.scale
         loss = (np.vdot(residual, residual) + self.ridge * np.vdot(couplings, couplings)) / 2
         return float(loss), np.stack([by_turn - by_turn.mT, by_couplings + by_couplings.mT]) / 2
 
     def _turned(self, turn: Floats) -> tuple[Floats, Floats]:
         identity = np.eye(turn.shape[-1])
         inverse = np.linalg.inv(identity - turn * self.scale / 2)
-        return self.bases @ (2 * inverse - identity), inverse
+        return self.fit.frames @ (2 * inverse - identity), inverse
 
 
 def _descend(loss: Loss, steps: int) -> Floats:
@@ -131,20 +156,3 @@ def _descend(loss: Loss, steps: int) -> Floats:
 
 def _sum_of_fragments(densities: Floats, weighted: Floats) -> Floats:
     return np.tensordot(weighted, densities, axes=([0, 2], [0, 2]))
-
-
-def _start(residual: Floats, metric: Metric, rng: np.random.Generator) -> Factorization:
-    """The best of the bases that diagonalise the residual's leading eigenvectors, by magnitude.
-
-    A little noise lifts the zero gradients that point-group symmetry leaves between its blocks.
-    """
-    values, vectors = np.linalg.eigh(residual)
-    leading = vectors[:, np.argsort(-abs(values))[:6]].T
-    matrices = (leading / metric.scale)[:, metric.places]
-    noise = rng.normal(scale=0.02 / len(metric.places), size=matrices.shape)
-    bases = np.linalg.eigh(matrices + noise + noise.mT)[1]
-    densities = metric.densities(bases)
-    inverses = np.linalg.pinv(densities, rcond=1e-6)
-    couplings = inverses @ residual @ inverses.mT
-    best = int(np.argmax(np.linalg.norm(densities @ couplings @ densities.mT, axis=(1, 2))))
-    return Factorization(bases, (couplings + couplings.mT) / 2)[best : best + 1]

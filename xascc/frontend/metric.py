@@ -12,12 +12,14 @@ from xascc.arrays import Floats, Ints
 class Metric:
     """|δg|² = Σ (weights[p, q]·weights[r, s]·δg_pqrs)², on integrals packed as matrices over pairs p ≤ q.
 
-    With `bliss`, any part of δg of the form ξ_pq δ_rs + δ_pq ξ_rs counts for nothing, because it acts as a
-    one-body term at a fixed number of electrons. So the symmetry shift is fitted along with the fragments.
+    If a group of orbitals, with projector P, holds a fixed number of electrons, any part of δg of the form
+    ξ_pq P_rs + P_pq ξ_rs acts as a one-body term. It counts for nothing here, so these symmetry shifts are
+    fitted along with the fragments. The `core` is such a group, and with `bliss` so are the other orbitals.
     """
 
     weights: Floats
     bliss: bool = False
+    core: tuple[int, ...] = ()
 
     @cached_property
     def pairs(self) -> tuple[Ints, Ints]:
@@ -36,10 +38,13 @@ class Metric:
         return self.weights[self.pairs] * np.where(self.pairs[0] == self.pairs[1], 1, np.sqrt(2))
 
     @cached_property
-    def number(self) -> Floats:
-        """The unit vector along the number operator, or zero without BLISS."""
-        vector = self.scale * (self.pairs[0] == self.pairs[1])
-        return vector / np.linalg.norm(vector) * self.bliss
+    def in_core(self) -> Floats:
+        return np.isin(np.arange(len(self.weights)), self.core).astype(float)
+
+    @property
+    def groups(self) -> list[Floats]:
+        """The diagonal of each group's projector, the core's first."""
+        return [self.in_core] * bool(self.core) + [1 - self.in_core] * self.bliss
 
     def pack(self, two_body: Floats) -> Floats:
         """The matrix whose Frobenius norm is the norm of these integrals."""
@@ -50,24 +55,27 @@ class Metric:
         rows, columns = self.pairs
         return self._project(bases[..., rows, :] * bases[..., columns, :] * self.scale[:, None])
 
-    def shift(self, two_body: Floats) -> Floats:
-        """The ξ for which the integrals less ξ_pq δ_rs + δ_pq ξ_rs are smallest; zero without BLISS."""
-        along = self._scaled(two_body) @ self.number
-        along -= self.number * (self.number @ along) / 2
-        return (along / self.scale)[self.places] / np.linalg.norm(self.weights.diagonal())
+    def shift(self, two_body: Floats, group: Floats) -> Floats:
+        """The ξ for which the integrals less ξ_pq P_rs + P_pq ξ_rs are smallest."""
+        number = self.scale * np.diag(group)[self.pairs]
+        along = self._scaled(two_body) @ number / (number @ number)
+        along -= number * (number @ along) / (2 * number @ number)
+        return (along / self.scale)[self.places]
+
+    @cached_property
+    def _numbers(self) -> Floats:
+        vectors = np.array([self.scale * np.diag(group)[self.pairs] for group in self.groups])
+        vectors = vectors.reshape(-1, len(self.scale))
+        return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
     def _scaled(self, two_body: Floats) -> Floats:
         return two_body[self.pairs][:, *self.pairs] * np.outer(self.scale, self.scale)
 
     def _project(self, columns: Floats) -> Floats:
-        return columns - self.number[:, None] * (self.number @ columns)[..., None, :]
+        return columns - self._numbers.T @ (self._numbers @ columns)
 
 
-def frobenius(orbitals: int, bliss: bool = False) -> Metric:
-    return Metric(np.ones((orbitals, orbitals)), bliss)
-
-
-def state_weighted(occupations: Floats, core: tuple[int, ...], bliss: bool, floor: float = 0.25) -> Metric:
+def state_weights(occupations: Floats, floor: float = 0.25) -> Floats:
     """A pair of orbitals counts by how freely an electron moves between them in the initial state.
 
     `occupations` are from 0 to 2. The floor covers the other states that the evolution reaches.
@@ -75,6 +83,4 @@ def state_weighted(occupations: Floats, core: tuple[int, ...], bliss: bool, floo
     filled = np.clip(occupations / 2, 0, 1)
     moves = np.outer(filled, 1 - filled)
     weights = np.sqrt(floor + moves + moves.T)
-    if len(core) == 1:  # its occupation is fixed, so its repulsion hardly matters
-        weights[core, core] = np.sqrt(floor) / 2
-    return Metric(weights / np.sqrt(np.mean(weights**2)), bliss)
+    return weights / np.sqrt(np.mean(weights**2))

@@ -7,7 +7,8 @@ import numpy as np
 
 from xascc.arrays import Floats
 from xascc.chem.hamiltonian import Hamiltonian
-from xascc.frontend.factorize import Factorization
+from xascc.frontend.factorize import Factorization, integrals
+from xascc.frontend.guess import block_eigenvectors
 from xascc.frontend.metric import Metric
 from xascc.ir.ops import BasisChange, Diagonal
 
@@ -17,17 +18,24 @@ class Fragment:
     """Σ linear_k m_k + ½ Σ couplings_kl m_k m_l − ¼ tr(couplings), in the orbitals of `basis`.
 
     m_k = n_k↑ + n_k↓ − 1, so the fragment is traceless: on qubits it is Z and ZZ terms with no constant.
+    The basis is the `frame` times the `mixer`, if there is one.
     """
 
-    basis: Floats
+    frame: Floats
     linear: Floats
     couplings: Floats
+    mixer: Floats | None = None
 
-    def layers(self, time: float) -> tuple[BasisChange, Diagonal, BasisChange]:
+    @property
+    def basis(self) -> Floats:
+        return self.frame if self.mixer is None else self.frame @ self.mixer
+
+    def layers(self, time: float) -> tuple[BasisChange | Diagonal, ...]:
         """exp(−i·time·fragment), controlled by the test qubit."""
         quadratic = np.triu(self.couplings) - np.diag(self.couplings.diagonal()) / 2
         diagonal = Diagonal(time * self.linear, time * quadratic, "controlled")
-        return BasisChange(self.basis.T), diagonal, BasisChange(self.basis)
+        back = [BasisChange(matrix) for matrix in (self.mixer, self.frame) if matrix is not None]
+        return *(change.inverse() for change in reversed(back)), diagonal, *back
 
     def norm(self) -> float:
         """The sum of the magnitudes of its Pauli coefficients."""
@@ -39,7 +47,7 @@ def hamiltonian_of(
 ) -> Hamiltonian:
     """The sum of the fragments and the constant, as integrals."""
     bases, couplings = np.array([f.basis for f in fragments]), np.array([f.couplings for f in fragments])
-    two_body = Factorization(bases, couplings).two_body()
+    two_body = integrals(bases, couplings)
     one_body = np.einsum("prrq->pq", two_body) / 2
     for fragment in fragments:
         one_body += fragment.basis * (fragment.linear - fragment.couplings.sum(axis=1)) @ fragment.basis.T
@@ -56,17 +64,24 @@ def split(
     δg, which is Σ (δg_pqrs − ½ δg_prsq) γ_rs. That costs no gates.
     """
     n = hamiltonian.orbitals
-    fragments = [Fragment(u, np.zeros(n), z) for u, z in zip(fit.bases, fit.couplings, strict=True)]
-    held = hamiltonian_of(fragments, hamiltonian.electrons)
-    shift = metric.shift(hamiltonian.two_body - held.two_body)
-    shifted = symmetry_shift(hamiltonian, np.eye(n), sum(hamiltonian.electrons), shift)
+    fragments = [
+        Fragment(frame, np.zeros(n), couplings, None if np.allclose(mixer, np.eye(n)) else mixer)
+        for frame, mixer, couplings in zip(fit.frames, fit.mixers, fit.couplings, strict=True)
+    ]
+    held, shifted = hamiltonian_of(fragments, hamiltonian.electrons), hamiltonian
+    in_core = max(2 * len(metric.core) - 1, 0)
+    numbers = [in_core] * bool(metric.core) + [sum(hamiltonian.electrons) - in_core]
+    for group, number in zip(metric.groups, numbers, strict=False):
+        shift = metric.shift(shifted.two_body - held.two_body, group)
+        shifted = symmetry_shift(shifted, np.diag(group), number, shift)
     one_body, constant = shifted.one_body - held.one_body, shifted.constant - held.constant
     if density is not None:
         error = shifted.two_body - held.two_body
         field = np.einsum("pqrs,rs->pq", error - error.transpose(0, 3, 2, 1) / 2, density)
         one_body, constant = one_body + field, constant - np.vdot(field, density) / 2
-    levels, basis = np.linalg.eigh(one_body)
-    return [Fragment(basis, levels, np.zeros((n, n))), *fragments], float(constant + levels.sum())
+    frame = block_eigenvectors(one_body, metric.core)
+    levels = (frame.T @ one_body @ frame).diagonal()
+    return [Fragment(frame, levels, np.zeros((n, n))), *fragments], float(constant + levels.sum())
 
 
 def symmetry_shift(hamiltonian: Hamiltonian, number: Floats, value: int, shift: Floats) -> Hamiltonian:
@@ -79,32 +94,27 @@ def symmetry_shift(hamiltonian: Hamiltonian, number: Floats, value: int, shift: 
     return replace(hamiltonian, one_body=one_body, two_body=hamiltonian.two_body - removed)
 
 
-def without_core_repulsion(hamiltonian: Hamiltonian, core: tuple[int, ...]) -> Hamiltonian:
-    """With one hole in the core, the core's mean repulsion is a one-body term and needs no fragment."""
-    if not core:
-        return hamiltonian
-    inside = np.isin(np.arange(hamiltonian.orbitals), core)
-    number = np.diag(inside.astype(float))
-    shift = hamiltonian.two_body[core, core].mean(axis=0) * (inside[:, None] == inside)
-    shift -= number * np.vdot(number, shift) / (2 * len(core))
-    return symmetry_shift(hamiltonian, number, 2 * len(core) - 1, shift)
+def with_core_level(
+    fragments: list[Fragment], constant: float, core: tuple[int, ...], density: Floats, step: float
+) -> tuple[list[Fragment], float]:
+    """The core's mean level moved to where it does least harm, at no change to the one-hole states.
 
-
-def with_core_gap(
-    hamiltonian: Hamiltonian, core: tuple[int, ...], density: Floats, step: float
-) -> Hamiltonian:
-    """The core's level moved, at no change to the one-hole states, to where steps cannot leak out of them.
-
-    Single fragments change the core occupation although their sum does not, and what is left over adds up
-    when the gap times the step is a multiple of 2π. Half a turn is farthest from that. Several core
-    orbitals can also lose two electrons at once, so they take a quarter of a turn.
+    A lone core orbital keeps its hole whatever its level, so that is zero and takes no gate. Several can
+    lose two electrons at once, which adds up from step to step if the gap times the step is a multiple of
+    2π. They are put half a turn from that.
     """
-    if not core:
-        return hamiltonian
-    inside = np.isin(np.arange(hamiltonian.orbitals), core)
-    field = hamiltonian.two_body - hamiltonian.two_body.transpose(0, 3, 2, 1) / 2
-    levels = hamiltonian.one_body.diagonal() + np.einsum("pprs,rs->p", field, density)
-    gap = (np.pi if len(core) == 1 else np.pi / 2) / step
-    lift = (levels[~inside].min() + levels[~inside].max()) / 2 - gap - levels[inside].mean()
-    one_body = hamiltonian.one_body + lift * np.diag(inside)
-    return replace(hamiltonian, one_body=one_body, constant=hamiltonian.constant - lift * (2 * len(core) - 1))
+    cores, filled = len(core), 2 * len(core) - 1
+    levels = fragments[0].linear.copy()
+    lift = -float(levels[:cores].sum())
+    if cores > 1:
+        whole, inside = hamiltonian_of(fragments, (0, 0)), np.isin(np.arange(len(levels)), core)
+        coulomb, exchange = np.einsum("ppqq->pq", whole.two_body), np.einsum("pqqp->pq", whole.two_body)
+        field = whole.one_body.diagonal() + (coulomb - exchange / 2) @ (density.diagonal() * ~inside)
+        room = np.clip(2 - density.diagonal(), 1e-9, 2) * ~inside
+        room, share = room / room.sum(), inside / cores
+        repulsion = share @ (2 * coulomb - exchange) @ share * cores / (2 * cores - 1)
+        gap = 2 * (room - share) @ field + room @ coulomb @ room - (2 * filled - 3) * repulsion
+        gap += 2 * (filled - 2) * room @ (coulomb - exchange / 2) @ share
+        lift = float(gap - np.pi / step) / 2
+    levels[:cores] += lift
+    return [replace(fragments[0], linear=levels), *fragments[1:]], constant - lift * (filled - cores)

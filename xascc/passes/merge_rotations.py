@@ -11,7 +11,7 @@ from xascc.passes.sequences import merged, same
 
 @dataclass(frozen=True)
 class MergeRotations(Pass):
-    """Neighbouring basis changes become one, and so do neighbouring diagonal layers.
+    """Neighbouring diagonal layers become one, and so do basis changes if that saves rotations.
 
     The end of a step meets the start of the next by turning the loop: repeat {A B} is A repeat {B A} A⁻¹.
     """

@@ -2,24 +2,30 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from xascc.arrays import Floats
+from xascc.ir.decompose import decompose
 from xascc.ir.ops import BasisChange, Diagonal, Op
 
 _TOLERANCE = 1e-11
 
 
 def merged(ops: Iterable[Op]) -> list[Op]:
-    """Neighbouring basis changes multiplied, neighbouring diagonal layers added, and identities dropped."""
+    """Neighbouring diagonal layers added, basis changes multiplied where it pays, identities dropped."""
     result: list[Op] = []
     for op in ops:
-        last = result[-1] if result else None
-        if isinstance(op, BasisChange) and isinstance(last, BasisChange):
+        while result and isinstance(op, BasisChange) and isinstance(result[-1], BasisChange):
+            product = BasisChange(op.matrix @ result[-1].matrix)
+            apart = _rotations(op), _rotations(result[-1])
+            if min(apart) and _rotations(product) >= sum(apart):
+                break
             result.pop()
-            op = BasisChange(op.matrix @ last.matrix)
-        elif isinstance(op, Diagonal) and isinstance(last, Diagonal) and _alike(op, last):
+            op = product
+        last = result[-1] if result else None
+        if isinstance(op, Diagonal) and isinstance(last, Diagonal) and _alike(op, last):
             result.pop()
             linear, quadratic = op.linear + last.linear, op.quadratic + last.quadratic
             op = replace(op, linear=linear, quadratic=quadratic, bits=None)
@@ -43,6 +49,12 @@ def is_symmetric(ops: Sequence[Op]) -> bool:
     if len(ops) % 2 and not isinstance(ops[len(ops) // 2], Diagonal):
         return False
     return all(map(same, ops, mirror))
+
+
+@lru_cache(maxsize=1024)
+def _rotations(op: BasisChange) -> int:
+    """Its Givens rotations that are not Clifford."""
+    return int(np.count_nonzero(abs(np.sin(2 * decompose(op.matrix).angles)) > 1e-9))
 
 
 def _alike(first: Diagonal, second: Diagonal) -> bool:
