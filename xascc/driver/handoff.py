@@ -114,7 +114,7 @@ def write_plan(directory: Path, circuits: Circuits, packaging: Packaging, clock:
 
 
 def _identify(circuits: Circuits, axes: dict[str, Axis]) -> str:
-    """A digest of the circuits. It leaves out the shots, so counts stay good when only those change."""
+    """A digest of the circuits, but not of their shots: counts of the same circuits can be pooled."""
     digest = hashlib.sha256()
     for name, axis in axes.items():
         seconds = [circuits.second(name, index + 1) for index in range(len(axis.shots))]

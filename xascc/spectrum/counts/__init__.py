@@ -12,6 +12,7 @@ from xascc.spectrum.manifest import NAME, parse_json
 
 __all__ = ["BitOrder", "Tally", "add_file", "add_text", "files_in"]
 
+MAX_BYTES = 250_000_000
 SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".out", ".log")
 
 _DECORATION = re.compile(r"\x1b\[[0-9;]*+m|^```\w*+$", re.MULTILINE)  # terminal colours, Markdown's fences
@@ -45,7 +46,7 @@ def _listed(folder: Path) -> list[Path]:
 
 
 def add_file(tally: Tally, path: Path) -> None:
-    add_text(tally, read_text(path), str(path))
+    add_text(tally, read_text(path, MAX_BYTES), str(path))
 
 
 def add_text(tally: Tally, text: str, source: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from numbers import Integral
 from pathlib import PurePath
 from typing import Any
 
@@ -30,7 +31,7 @@ def _circuits(tally: Tally, document: Any, file: str) -> Iterator[tuple[Entry, A
         raise CountsError("a list of counts does not say which circuit gave each: write {name: counts, …}")
     elif isinstance(document, dict) and any(isinstance(each, dict | list) for each in document.values()):
         for name, outcomes in document.items():
-            entry = tally.circuit(name, hint="write {name: counts, …}")
+            entry = tally.circuit(str(name), hint="write {name: counts, …}")
             if _is_result(outcomes):
                 yield from _experiments(tally, outcomes["results"], entry.name)
             else:
@@ -73,7 +74,9 @@ def _counts(outcomes: Any) -> dict[str, Any]:
 
 
 def _whole(count: Any) -> int:
-    if type(count) is int or (isinstance(count, float) and count.is_integer()):
+    if isinstance(count, Integral) and not isinstance(count, bool):
+        return int(count)
+    if isinstance(count, float) and count.is_integer():
         return int(count)
     if isinstance(count, str) and count.isdecimal() and len(count) < 20:
         return int(count)
