@@ -108,3 +108,12 @@ def test_a_job_shows_its_orbitals_and_what_to_expect():
     text = xascc("inspect", "li4mn2o-18").out
     assert "estimates" in text
     assert "no spectrum" in text
+
+
+def test_orbitals_from_a_geometry_have_their_character():
+    found = package.inspect("water", ground_state=True)
+    leading = [orbital["character"][:4] for orbital in found["active"]]
+    assert leading == ["O 1s", "O 2s", "O 2p", "O 2p", "O 2p", "H 1s", "H 1s"]
+    assert found["active"][4]["character"] == "O 2p 100%"  # the lone pair, out of the plane
+    assert found["active"][0]["energy_ev"] == pytest.approx(-559.5, abs=1)
+    assert found["ground_energy_ha"] == pytest.approx(-76.026571, abs=1e-5)

@@ -86,8 +86,8 @@ def select(
     occupied and empty orbitals follow, each set diagonalising the Fock operator.
     """
     molecule = field.mol
-    projector = _projector(molecule, reference, sorted({*targets, *absorbers}))
-    on_core = _projector(molecule, reference, absorbers)
+    projector = projector_on(molecule, reference, sorted({*targets, *absorbers}))
+    on_core = projector_on(molecule, reference, absorbers)
     closed, single, empty = (field.mo_coeff[:, field.mo_occ == n] for n in (2, 1, 0))
     if closed.shape[1] < len(absorbers):
         raise InputError("with this charge and spin the absorbing 1s orbitals are not doubly occupied")
@@ -106,7 +106,7 @@ def select(
     return frozen, np.hstack([occupied[:, is_core], occupied[:, ~is_core], single, virtual])
 
 
-def _projector(molecule: Any, reference: Any, chosen: list[int]) -> Floats:
+def projector_on(molecule: Any, reference: Any, chosen: list[int]) -> Floats:
     from pyscf import gto
 
     cross = gto.intor_cross("int1e_ovlp", reference, molecule)[chosen]

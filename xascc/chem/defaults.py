@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from xascc.chem import avas, elements
-from xascc.chem.molecule import _check_geometry, _check_size, _checked_edge, _molecule
+from xascc.chem.molecule import build_molecule, check_geometry, check_size, checked_edge
 from xascc.chem.xyz import Geometry
 from xascc.errors import InputError
 
@@ -32,10 +32,10 @@ def active_labels(
     Without `active` they are every valence shell, or in a large molecule those of the atoms nearest to the
     first absorber.
     """
-    _check_geometry(geometry)
-    edge = None if edge is None else _checked_edge(edge, geometry)
+    check_geometry(geometry)
+    edge = None if edge is None else checked_edge(edge, geometry)
     with warnings.catch_warnings(action="ignore"):
-        molecule = _molecule(geometry, basis, charge, spin)
+        molecule = build_molecule(geometry, basis, charge, spin)
         reference = avas.minimal_basis(molecule)
     if edge in molecule.ecp:
         raise InputError(
@@ -48,7 +48,7 @@ def active_labels(
         centre = geometry.symbols.index(edge) if edge else 0
         active = _nearest_shells(geometry, shells, centre, _ORBITALS - len(absorbers))
     orbitals = len({*avas.labelled_orbitals(reference, active), *absorbers})
-    _check_size(orbitals, "about ")
+    check_size(orbitals, "about ")
     return active, orbitals
 
 

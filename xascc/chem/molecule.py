@@ -9,6 +9,7 @@ import numpy as np
 
 from xascc.arrays import Floats
 from xascc.chem import avas, elements
+from xascc.chem.character import characters
 from xascc.chem.determinants import MAX_ORBITALS
 from xascc.chem.hamiltonian import Hamiltonian
 from xascc.chem.scf import hartree_fock
@@ -38,16 +39,16 @@ def build_system(
     `spin` is 2S. The 1s orbitals of every atom of the element `edge` are the core and come first; None asks
     for a valence spectrum. `active` holds labels such as "O 2p"; None takes every atom's valence shells.
     """
-    _check_geometry(geometry)
+    check_geometry(geometry)
     if edge is not None:
-        edge = _checked_edge(edge, geometry)
+        edge = checked_edge(edge, geometry)
     if not 0 < threshold < 1:
         raise InputError(f"the AVAS threshold must lie between 0 and 1, not {threshold}")
     import pyscf.scf  # noqa: F401  (loads the libraries whose threads are limited below)
     from threadpoolctl import threadpool_limits
 
     with warnings.catch_warnings(action="ignore"):
-        molecule = _molecule(geometry, basis, charge, spin)
+        molecule = build_molecule(geometry, basis, charge, spin)
         if edge in molecule.ecp:
             raise InputError(
                 f"the basis {basis} replaces the 1s of {edge} by a potential; use an all-electron one"
@@ -60,19 +61,26 @@ def build_system(
         )
         if not targets:
             raise InputError('active is empty; name atomic orbitals such as "O 2p", or leave it out')
-        _check_size(len({*targets, *absorbers}), "about ")
+        check_size(len({*targets, *absorbers}), "about ")
         with threadpool_limits(1, user_api="blas" if molecule.nao >= _THREADED_FUNCTIONS else None):
             field, notes = hartree_fock(molecule)
             frozen, coefficients = avas.select(field, reference, targets, absorbers, threshold)
-            _check_size(coefficients.shape[1])
-            hamiltonian = _active_hamiltonian(field, frozen, coefficients)
+            check_size(coefficients.shape[1])
+            hamiltonian = active_hamiltonian(field, frozen, coefficients)
+            described = characters(molecule, coefficients)
+    return System(
+        hamiltonian, dipoles_in(molecule, coefficients), tuple(range(len(absorbers))), notes, described
+    )
+
+
+def dipoles_in(molecule: Any, coefficients: Floats) -> Floats:
+    """About the centre of nuclear charge."""
     charges = molecule.atom_charges()
     with molecule.with_common_origin(charges @ molecule.atom_coords() / charges.sum()):
-        dipoles = coefficients.T @ molecule.intor("int1e_r") @ coefficients
-    return System(hamiltonian, dipoles, tuple(range(len(absorbers))), notes)
+        return coefficients.T @ molecule.intor("int1e_r") @ coefficients
 
 
-def _check_geometry(geometry: Geometry) -> None:
+def check_geometry(geometry: Geometry) -> None:
     count, positions = len(geometry.symbols), np.asarray(geometry.positions_angstrom, dtype=np.float64)
     if not 1 <= count <= MAX_ATOMS:
         raise InputError(f"the geometry has {count} atoms; it may have 1 to {MAX_ATOMS}")
@@ -87,7 +95,7 @@ def _check_geometry(geometry: Geometry) -> None:
         raise InputError(f"atoms {i} and {j} (from 0) are only {distances[i, j]:.3f} Å apart")
 
 
-def _checked_edge(edge: str, geometry: Geometry) -> str:
+def checked_edge(edge: str, geometry: Geometry) -> str:
     symbol = edge.strip().capitalize()
     if symbol not in elements.NUMBERS:
         raise InputError(f'the edge must be an element such as "O", not {quoted(edge)}')
@@ -99,7 +107,7 @@ def _checked_edge(edge: str, geometry: Geometry) -> str:
     return symbol
 
 
-def _check_size(orbitals: int, about: str = "") -> None:
+def check_size(orbitals: int, about: str = "") -> None:
     if orbitals > MAX_ORBITALS:
         raise InputError(
             f"the active space has {about}{orbitals} orbitals, past the limit of {MAX_ORBITALS}; "
@@ -111,7 +119,7 @@ def _check_size(orbitals: int, about: str = "") -> None:
         )
 
 
-def _molecule(geometry: Geometry, basis: str, charge: int, spin: int) -> Any:
+def build_molecule(geometry: Geometry, basis: str, charge: int, spin: int) -> Any:
     from pyscf import gto
 
     # PySCF would also take a path or the text of a basis here, and evaluate what it finds.
@@ -153,7 +161,7 @@ def _molecule(geometry: Geometry, basis: str, charge: int, spin: int) -> Any:
     return molecule
 
 
-def _active_hamiltonian(field: Any, frozen: Floats, active: Floats) -> Hamiltonian:
+def active_hamiltonian(field: Any, frozen: Floats, active: Floats) -> Hamiltonian:
     """The frozen orbitals' mean field goes into h, and their energy into the constant."""
     from pyscf import ao2mo
 

@@ -10,7 +10,7 @@ import numpy as np
 from xascc.arrays import Floats
 from xascc.chem import avas
 from xascc.chem.determinants import MAX_ORBITALS
-from xascc.chem.molecule import _active_hamiltonian, _check_size, _checked_edge
+from xascc.chem.molecule import active_hamiltonian, check_size, checked_edge, dipoles_in
 from xascc.chem.system import System
 from xascc.chem.xyz import Geometry
 from xascc.errors import InputError
@@ -54,11 +54,8 @@ def from_pyscf(
             field.mo_coeff, field.mo_energy = orbitals, np.array(calculation.mo_energy)
             field.mo_occ = _checked_occupations(calculation)
             frozen, chosen, electrons, core = _from_mean_field(field, edge, active, threshold)
-        _check_size(chosen.shape[1])
-        hamiltonian = _active_hamiltonian(field, frozen, chosen)
-        charges = field.mol.atom_charges()
-        with field.mol.with_common_origin(charges @ field.mol.atom_coords() / charges.sum()):
-            dipoles = chosen.T @ field.mol.intor("int1e_r") @ chosen
+        check_size(chosen.shape[1])
+        hamiltonian = active_hamiltonian(field, frozen, chosen)
     surroundings = mean_field.energy_nuc() - field.mol.energy_nuc()  # the nuclei among point charges
     hamiltonian = replace(
         hamiltonian, constant=float(hamiltonian.constant + surroundings), electrons=electrons
@@ -70,7 +67,7 @@ def from_pyscf(
         notes.append("the integrals are exact, although the orbitals came from density fitting")
     if any(getattr(each, "with_solvent", None) for each in (calculation, mean_field)):
         notes.append("the solvent shaped the orbitals, but its field is not in the Hamiltonian")
-    return System(hamiltonian, dipoles, core, tuple(notes))
+    return System(hamiltonian, dipoles_in(field.mol, chosen), core, tuple(notes))
 
 
 def _checked_orbitals(calculation: Any, mean_field: Any) -> Floats:
@@ -142,7 +139,7 @@ def _absorbers(molecule: Any, reference: Any, edge: str | None) -> list[int]:
     if edge is None:
         return []
     symbols = tuple(molecule.elements)
-    edge = _checked_edge(edge, Geometry(symbols, molecule.atom_coords(unit="Angstrom")))
+    edge = checked_edge(edge, Geometry(symbols, molecule.atom_coords(unit="Angstrom")))
     if any(molecule.atom_nelec_core(i) for i, symbol in enumerate(symbols) if symbol == edge):
         raise InputError(f"a potential replaces the 1s of {edge}; use an all-electron basis")
     return avas.labelled_orbitals(reference, [f"{edge} 1s"])
@@ -180,7 +177,7 @@ def _from_cas(
         return orbitals[:, inactive], orbitals[:, chosen], (up, down), () if core is None else tuple(core)
     reference = _minimal_basis(molecule)
     absorbers = _absorbers(molecule, reference, edge)
-    shares = np.diag(orbitals.T @ avas._projector(molecule, reference, absorbers) @ orbitals)
+    shares = np.diag(orbitals.T @ avas.projector_on(molecule, reference, absorbers) @ orbitals)
     found = [p for p in inactive + chosen if shares[p] > _CORE_SHARE]
     if len(found) != len(absorbers):
         raise InputError(

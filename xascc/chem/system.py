@@ -21,12 +21,16 @@ _MAX_DIPOLE_BYTES = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`dipoles[k, p, q]` is ⟨p|r_k|q⟩. `core` holds the absorbing orbitals; none means a valence spectrum."""
+    """`dipoles[k, p, q]` is ⟨p|r_k|q⟩. `core` holds the absorbing orbitals; none means a valence spectrum.
+
+    `characters` names each orbital's leading atomic shells, where those are known.
+    """
 
     hamiltonian: Hamiltonian
     dipoles: Floats
     core: tuple[int, ...]
     notes: tuple[str, ...] = ()
+    characters: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_hamiltonian(self.hamiltonian)

@@ -47,11 +47,12 @@ def system_of(section: SystemSection, source: System | Geometry | None = None) -
 
     def compute() -> Arrays:
         system = build_system(geometry, **options)
-        extras = {"dipoles": system.dipoles, "core": system.core, "notes": system.notes}
+        extras = {name: getattr(system, name) for name in ("dipoles", "core", "notes", "characters")}
         return _packed(system.hamiltonian, extras)
 
     stored = cached("system", digest(source_digest(geometry), options), compute)
-    return System(_hamiltonian(stored), stored["dipoles"], _items(stored["core"]), _items(stored["notes"]))
+    core, notes, characters = (_items(stored[name]) for name in ("core", "notes", "characters"))
+    return System(_hamiltonian(stored), stored["dipoles"], core, notes, characters)
 
 
 def problem_of(system: System, section: SystemSection, seed: int) -> Problem:

@@ -111,6 +111,8 @@ def _job(source: JobSource, ground_state: bool) -> dict[str, Any]:
 
     system = system_of(job.system)
     found = {"title": job.title, **_active_space(system.hamiltonian), "core": list(system.core)}
+    for orbital, character in zip(found["active"], system.characters, strict=False):
+        orbital["character"] = character
     found |= {"estimates": outlook(job, system), "notes": list(system.notes)}
     if ground_state:
         problem = problem_of(system, job.system, job.compile.seed)
