@@ -126,6 +126,13 @@ def test_a_scheduler_needs_the_extra():
         sweep(JOB, {"seed": [1]}, scheduler="tcp://127.0.0.1:8786")
 
 
+@pytest.mark.parametrize("address", ["bogus://127.0.0.1:1", "127.0.0.1", "127.0.0.1:port", "127.0.0.1:99999"])
+def test_a_malformed_address(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="not a scheduler's address"):
+        sweep(JOB, {"seed": [1]}, scheduler=address)
+
+
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.3)

@@ -20,14 +20,18 @@ def on_cluster(
     """Each point's output or its error, as they finish."""
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs dask.distributed: pip install 'xascc[dask]'") from None
+    try:  # a client that fails on its address would hang when it is collected
+        if not 0 < get_address_host_port(address, strict=False)[1] < 2**16:
+            raise ValueError
+    except (ValueError, TypeError, ImportError):
+        raise InputError(f"{address} is not a scheduler's address, such as tcp://HOST:8786") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="xascc")
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"{address} is not a scheduler's address, such as tcp://HOST:8786: {error}"
-        ) from None
+    except TypeError as error:  # TLS without its certificates
+        raise InputError(f"cannot connect to {address}: {error}") from None
     except OSError:
         raise XasccError(f"no scheduler answers at {address}") from None
     with client:
