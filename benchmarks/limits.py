@@ -71,6 +71,12 @@ CASES = [
         "limit",
     ),
     (".xir qubits", "simulate in", XIR.format(10**15), "limit"),
+    (
+        ".xir layers",
+        "simulate in",
+        XIR.format(62) + "block main {\n" + "diagonal signed pauli {\n}\n" * 10**6,
+        "limit",
+    ),
     (".xir call depth", "simulate in", chain(20_000), "limit"),
     (".xir repeat", "simulate in", chain(1).replace("call b0", f"repeat {10**15} b0"), "repeat count"),
     ("OpenQASM qubits", "simulate in", QASM.replace("[3]", f"[{10**12}]"), "512"),

@@ -16,6 +16,8 @@ from xascc.ir.printer import FORMAT_VERSION
 from xascc.ir.program import Program
 from xascc.ir.verifier import MAX_BITS, MAX_ORBITALS, NAME, InvalidProgramError, check, check_registers
 
+MAX_LAYERS = 100_000  # two short lines can ask for a whole matrix
+
 _Word = TypeVar("_Word", bound=str)
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 _REAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -88,7 +90,7 @@ class _Parser:
         self.lines = ((number, line) for number, line in enumerate(texts, 1) if line.strip())
         self.number = 1
         self.qubits: dict[str, int] = {}
-        self.orbitals = 0
+        self.orbitals = self.layers = 0
         self.known: dict[str, Op] = {}
         self.places: dict[tuple[str, Op], int] = {}
 
@@ -230,6 +232,9 @@ class _Parser:
 
     def rows(self, heading: _Line) -> Iterator[_Line]:
         heading.choice(["{"])
+        self.layers += 1
+        if self.layers > MAX_LAYERS:
+            heading.fail(f"more layers than the limit of {MAX_LAYERS}")
         heading.end()
         while (row := self.next_line("}")).words != ["}"]:
             yield row
