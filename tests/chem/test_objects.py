@@ -52,6 +52,7 @@ def test_a_mean_field_gives_what_its_geometry_does_and_is_left_alone(symbols, op
         lambda field: mcscf.CASCI(field, 4, 4),
         lambda field: mcscf.CASSCF(field, 2, 2),
         lambda field: mcscf.CASCI(field, 4, (1, 3)),
+        lambda field: mcscf.CASCI(field.to_uhf().run(), 4, 4),
         lambda field: mcscf.CASCI(field.x2c().run(), 4, 4),
         lambda field: mcscf.CASCI(qmmm.mm_charge(scf.RHF(field.mol), [[0, 0, -3]], [0.5]).run(), 4, 4),
     ],

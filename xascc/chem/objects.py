@@ -63,6 +63,8 @@ def from_pyscf(
     notes = []
     if is_cas and (added := chosen.shape[1] - calculation.ncas):
         notes.append(f"{added} inactive 1s orbital{'s' * (added > 1)} joined the active space, at its start")
+    if not mean_field.converged:
+        notes.append("the CAS calculation did not start from a converged restricted mean field")
     if any(getattr(each, "with_df", None) for each in (calculation, mean_field)):
         notes.append("the integrals are exact, although the orbitals came from density fitting")
     if any(getattr(each, "with_solvent", None) for each in (calculation, mean_field)):
@@ -82,9 +84,9 @@ def _checked_orbitals(calculation: Any, mean_field: Any) -> Floats:
         raise InputError(f"{name} is unrestricted, which is not supported; use RHF or ROHF")
     if isinstance(calculation, scf.ghf.GHF | scf.dhf.DHF):
         raise InputError(f"{name} has spinor orbitals, which are not supported; use RHF or ROHF")
-    # CASCI leaves the orbitals as they are, so it need not have been run.
+    # CASCI leaves the orbitals as they are, so it is enough that it or its mean field has converged.
     fixed = isinstance(calculation, mcscf.casci.CASCI) and not isinstance(calculation, mcscf.mc1step.CASSCF)
-    source = mean_field if fixed else calculation
+    source = mean_field if fixed and not np.all(calculation.converged) else calculation
     if calculation.mo_coeff is None or not np.all(source.converged):
         raise InputError(f"this {type(source).__name__} has not converged; run it until `converged` is true")
     orbitals = np.array(calculation.mo_coeff)
