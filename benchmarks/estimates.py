@@ -13,13 +13,12 @@ import systems
 
 import xascc
 
-CALIBRATION = ["OH", "h2o", "NH3", "Li4O", "CO", "n2", "n2-valence", "li4mn2o-11"]
+CALIBRATION = ["OH", "h2o", "NH3", "Li4O", "CO", "n2", "O2", "n2-valence", "li4mn2o-11"]
 HELD_OUT = [
     "HF",
     "CH3",
     "CH4",
     "NO",
-    "O2",
     "HCN",
     "HCO",
     "Li6O",

@@ -139,7 +139,7 @@ class Circuits:
             if (hoped @ (plain.shots * np.sqrt(once))) > 0.99 * (plain.shots @ once):
                 return plain
         twice = self._costs(axis, second).toffoli
-        used = variances < 1
+        used = mix != 0
         if asked == "auto":
             used = variances * twice < once
             if self.setting.options.objective == "longest":

@@ -142,7 +142,7 @@ class CompileSection(_Section):
     fitting: Literal["joint", "sequential"] = "joint"
     bliss: bool = True
     weighted_fit: bool | None = None
-    core_shift: bool | None = None
+    separate_core: bool | None = None
     one_body_correction: bool | None = None
     refit: bool | None = None
     absorb_shift: bool | None = None

@@ -22,7 +22,7 @@ _BEYOND_THE_PAPER = ("pair-givens", "pair-orbitals", "sum-terms")
 class Method:
     formula: Formula
     weighted_fit: bool
-    core_shift: bool
+    separate_core: bool
     one_body_correction: bool
     refit: bool
     absorb_shift: bool
@@ -45,7 +45,7 @@ class Method:
         return cls(
             formula=formula,
             weighted_fit=switch(options.weighted_fit),
-            core_shift=switch(options.core_shift),
+            separate_core=switch(options.core_shift),
             one_body_correction=switch(options.one_body_correction),
             # Only the merged second-order chain has one basis change and one time for each fragment.
             refit=switch(options.refit) and formula == "second" and "merge-rotations" not in skipped,

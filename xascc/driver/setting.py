@@ -50,7 +50,7 @@ class Setting:
             occupations = [self.density(name).diagonal() for name in axes]
             strengths = [axis.strength for axis in axes.values()]
             weights = state_weights(np.average(occupations, axis=0, weights=strengths))
-        self.metric = Metric(weights, self.options.bliss, problem.core if self.method.core_shift else ())
+        self.metric = Metric(weights, self.options.bliss, problem.core if self.method.separate_core else ())
         self.target = self.metric.pack(problem.hamiltonian.two_body)
         self._fits = [Factorization.empty(self.orbitals)]
 
@@ -115,7 +115,7 @@ class Setting:
             )
             gaps.append(abs(first - last))
         gap = np.sum(gaps, axis=0).max() / self.broadened(self.model_lines(), self.energies).max()
-        return 1 + min(6 * float(gap), 0.75)
+        return 1.1 + min(6 * float(gap), 0.75)
 
     @cached_property
     def window_ev(self) -> tuple[float, float]:

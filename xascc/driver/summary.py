@@ -131,6 +131,11 @@ def _warnings(circuits: Circuits, report: dict[str, Any], wanted_spectrum: bool)
             f"Double phase does not apply to the {setting.method.formula} formula, which is not symmetric. "
             "The circuits are in the controlled form."
         )
+    if error["method"] == "estimated" and setting.problem.core and not setting.metric.core:
+        warnings.append(
+            "These fragments mix the core with the valence orbitals. What leaks out of the core-hole states "
+            "is not in the estimate."
+        )
     if setting.problem.solver in ("sci", "dmrg"):
         warnings.append(
             "The ground state is approximate. Its energy is an upper bound, so the photon energies are low "

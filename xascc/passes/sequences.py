@@ -51,10 +51,15 @@ def is_symmetric(ops: Sequence[Op]) -> bool:
     return all(map(same, ops, mirror))
 
 
-@lru_cache(maxsize=1024)
 def _rotations(op: BasisChange) -> int:
     """Its Givens rotations that are not Clifford."""
-    return int(np.count_nonzero(abs(np.sin(2 * decompose(op.matrix).angles)) > 1e-9))
+    return _rotations_of(op.matrix.astype(float).tobytes(), len(op.matrix))
+
+
+@lru_cache(maxsize=4096)
+def _rotations_of(matrix: bytes, size: int) -> int:
+    angles = decompose(np.frombuffer(matrix).reshape(size, size)).angles
+    return int(np.count_nonzero(abs(np.sin(2 * angles)) > 1e-9))
 
 
 def _alike(first: Diagonal, second: Diagonal) -> bool:
