@@ -45,7 +45,7 @@ class Method:
         return cls(
             formula=formula,
             weighted_fit=switch(options.weighted_fit),
-            separate_core=switch(options.core_shift),
+            separate_core=switch(options.separate_core),
             one_body_correction=switch(options.one_body_correction),
             # Only the merged second-order chain has one basis change and one time for each fragment.
             refit=switch(options.refit) and formula == "second" and "merge-rotations" not in skipped,
