@@ -31,6 +31,10 @@ MAX_TEXT = 4096  # characters of a title, a name or a path
 MAX_FRAGMENTS = 200
 PATH_KEYS = ("fcidump", "dipoles", "geometry", "state")
 
+OptionalPass = Literal[
+    "merge-rotations", "double-phase", "drop-unobserved", "pair-givens", "pair-orbitals", "sum-terms"
+]
+
 _QUOTED = re.compile(
     r'''"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?|'''
     r"""'{3}(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+""",
@@ -148,19 +152,7 @@ class CompileSection(_Section):
     absorb_shift: bool | None = None
     trotter_estimate: Literal["commutators", "difference"] = "commutators"
     spin_symmetry: bool | None = None
-    skip_passes: (
-        list[
-            Literal[
-                "merge-rotations",
-                "double-phase",
-                "drop-unobserved",
-                "pair-givens",
-                "pair-orbitals",
-                "sum-terms",
-            ]
-        ]
-        | None
-    ) = None
+    skip_passes: list[OptionalPass] | None = None
     sampling: Literal["cost", "alpha", "kernel", "uniform"] | None = None
     double_measurement: Literal["auto", "off", "undo", "swap"] = "auto"
     precision: Literal["double", "single"] = "double"

@@ -6,24 +6,17 @@ preparation and shots, and are priced gate for gate as lower-adders would lower 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
 from xascc.driver.circuits import Circuits, total
 from xascc.driver.design import Builder, Evolution, base_price
 from xascc.driver.forecast import Forecast
+from xascc.driver.job import OptionalPass
 from xascc.driver.setting import Setting
 from xascc.passes.pipeline import apply_passes
 from xascc.passes.price import price
-
-_OPTIONAL = (
-    "merge-rotations",
-    "double-phase",
-    "drop-unobserved",
-    "pair-givens",
-    "pair-orbitals",
-    "sum-terms",
-)
 
 
 @dataclass(frozen=True)
@@ -69,11 +62,11 @@ def _ladder(circuits: Circuits) -> Iterator[tuple[str, Evolution, frozenset[str]
     evolution = rounded
     if method.one_body_correction:
         evolution = plain(setting.switched(refit=False, one_body_correction=False))
-    skipped = frozenset(_OPTIONAL)
+    skipped = frozenset(get_args(OptionalPass))
     yield "naive", evolution, skipped
     if method.one_body_correction:
         yield "one-body correction", rounded, skipped
-    for name in _OPTIONAL:
+    for name in get_args(OptionalPass):
         if name not in method.skipped:
             skipped -= {name}
             yield name, rounded, skipped

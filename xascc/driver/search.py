@@ -176,9 +176,8 @@ class Search:
     def _step_sizes(self) -> Iterator[float]:
         """Falling from where the window is as wide as the band. With `max_time` fixed, they divide it."""
         setting, time = self.setting, self.options.max_time
-        largest = min(2 * np.pi / np.ptp(setting.energies), 4 * setting.longest_interval * 4) / advance(
-            setting, 1
-        )
+        band = max(float(np.ptp(setting.energies)), np.pi / (8 * setting.longest_interval))
+        largest = 2 * np.pi / band / advance(setting, 1)
         top = math.floor(math.log2(largest) * _STEPS_AN_OCTAVE)
         steps = (
             float(f"{2 ** (k / _STEPS_AN_OCTAVE):.3g}") for k in islice(count(top, -1), 11 * _STEPS_AN_OCTAVE)

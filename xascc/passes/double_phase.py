@@ -38,9 +38,8 @@ class DoublePhase(Pass):
         for ops in (before, after, *steps.values()):
             if any(isinstance(op, Diagonal) and op.control != "controlled" for op in ops):
                 self._refuse("the evolution's diagonal layers are not all controlled")
-        if merged([*before, *after]) or not all(
-            is_symmetric(merged([*before, *s, *after])) for s in steps.values()
-        ):
+        wrapped = ([*before, *step, *after] for step in steps.values())
+        if merged([*before, *after], always=True) or not all(map(is_symmetric, wrapped)):
             self._refuse("the product formula is not symmetric")
         self._check_readout(main[places[-1] + 1 :])
         evolution = (*map(_signed, before), half, *map(_signed, after))

@@ -13,13 +13,16 @@ from xascc.ir.ops import BasisChange, Diagonal, Op
 _TOLERANCE = 1e-11
 
 
-def merged(ops: Iterable[Op]) -> list[Op]:
-    """Neighbouring diagonal layers added, basis changes multiplied where it pays, identities dropped."""
+def merged(ops: Iterable[Op], always: bool = False) -> list[Op]:
+    """Neighbouring diagonal layers added, basis changes multiplied, and identities dropped.
+
+    Two basis changes stay apart if their product would take as many rotations, unless `always`.
+    """
     result: list[Op] = []
     for op in ops:
         while result and isinstance(op, BasisChange) and isinstance(result[-1], BasisChange):
             product = BasisChange(op.matrix @ result[-1].matrix)
-            apart = _rotations(op), _rotations(result[-1])
+            apart = (0, 0) if always else (_rotations(op), _rotations(result[-1]))
             if min(apart) and _rotations(product) >= sum(apart):
                 break
             result.pop()
@@ -45,6 +48,7 @@ def same(first: Op, second: Op) -> bool:
 
 def is_symmetric(ops: Sequence[Op]) -> bool:
     """Whether the run is its own transpose: the same backwards with each basis change inverted."""
+    ops = merged(ops, always=True)
     mirror = [op.inverse() if isinstance(op, BasisChange) else op for op in reversed(ops)]
     if len(ops) % 2 and not isinstance(ops[len(ops) // 2], Diagonal):
         return False
