@@ -6,14 +6,14 @@ import os
 import shutil
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from xascc.errors import InputError, XasccError
 from xascc.memory import describe
 
-MAX_FILE_BYTES = 1_000_000_000
+MAX_FILE_BYTES = 500_000_000
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -72,24 +72,50 @@ def check_directory(directory: Path) -> None:
 
 
 @contextmanager
-def staged(directory: Path) -> Iterator[Path]:
-    """A scratch directory whose files move into `directory` only once all of them are written."""
+def staged(directory: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
+    """A scratch folder whose files, in subfolders too, go into `directory` as the `obsolete` ones leave.
+
+    That happens only once all are written. A failure or an interrupt, even among the final moves, leaves
+    the earlier files as they were.
+    """
     check_directory(directory)
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=".xascc-", dir=directory))
+        scratch = Path(tempfile.mkdtemp(prefix=".xascc-", dir=directory))
         try:
-            yield stage
-            files = sorted(stage.iterdir())
-            for file in files:
-                if (directory / file.name).is_dir():
-                    raise InputError(f"cannot write {directory / file.name}: it is a directory")
-            for file in files:
-                file.replace(directory / file.name)
+            new = scratch / "new"
+            new.mkdir()
+            yield new
+            _replace_all(directory, new, obsolete)
         finally:
-            shutil.rmtree(stage, ignore_errors=True)
+            shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise XasccError(f"cannot write to {directory}: {error.strerror or error}") from error
+
+
+def _replace_all(directory: Path, new: Path, obsolete: Iterable[str]) -> None:
+    arriving = sorted(path.relative_to(new) for path in new.rglob("*") if path.is_file())
+    for name in arriving:
+        if (directory / name).is_dir():
+            raise InputError(f"cannot write {directory / name}: it is a directory")
+    for folder in {name.parent for name in arriving}:
+        check_directory(directory / folder)
+        (directory / folder).mkdir(exist_ok=True)
+    leaving = sorted(name for name in {*arriving, *map(Path, obsolete)} if (directory / name).is_file())
+    if len(arriving) == 1 and leaving == arriving:  # one rename is atomic, even against a kill
+        (new / arriving[0]).replace(directory / arriving[0])
+        return
+    moves = [(directory / name, new.with_name(f"old-{number}")) for number, name in enumerate(leaving)]
+    begun = []
+    try:
+        for source, target in [*moves, *((new / name, directory / name) for name in arriving)]:
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.replace(source)
+        raise
 
 
 def write_text(path: Path, text: str) -> None:

@@ -127,7 +127,7 @@ def test_qiskit_gives_the_odds_that_the_estimator_assumes(second, skipped, tmp_p
         found = signal(program, returns=True)
         plan = Plan(1.0, 1.0, 0.0, 1.0, np.ones(1, dtype=int), np.ones(1), second)
         expected = probabilities(plan, found.overlaps[-1:], found.returns[-1:])[0, part]
-        assert np.array([odds[0], odds[1:].sum(axis=0)]).T == pytest.approx(expected, abs=1e-9)
+        assert pytest.approx(expected, abs=1e-9) == np.array([odds[0], odds[1:].sum(axis=0)]).T
     assert len(doubled) > 1
 
 
@@ -145,8 +145,10 @@ def test_measuring_twice_is_chosen_only_where_it_lowers_the_total(tmp_path):
 
 def test_a_cap_on_qubits_is_kept_at_a_price_or_refused(written, tmp_path):
     roomy = written[2]
-    tight = xascc.compile(job_of("OH", tmp_path), max_qubits=50).report
-    assert tight["qubits"] <= 50 < roomy["qubits"]
+    tight = xascc.compile(job_of("OH", tmp_path), max_qubits=44).report
+    assert tight["qubits"] <= 44 < roomy["qubits"]
+    assert tight["parameters"]["diagonal_bits"] < roomy["parameters"]["diagonal_bits"]
+    assert tight["error"]["met"]
     with pytest.raises(xascc.InputError, match=r"needs \d+ qubits, and the cap is 20"):
         xascc.compile(job_of("OH", tmp_path), max_qubits=20)
 

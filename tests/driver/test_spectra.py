@@ -68,9 +68,12 @@ def test_a_missed_tolerance_is_said_plainly(tmp_path):
 @pytest.mark.parametrize(
     ("case", "most"), [("h2o", 3e5), ("n2", 2.7e6), ("n2-valence", 2.7e6), ("li4mn2o-11", 7e5)]
 )
-def test_the_reference_cases(case, most, shared):
-    result = xascc.run(shared / "cases" / f"{case}.toml")
+def test_the_reference_cases(case, most, shared, tmp_path):
+    result = xascc.run(shared / "cases" / f"{case}.toml", tmp_path)
     energies, exact = np.loadtxt(shared / "cases" / f"{case}.reference.csv", delimiter=",", skiprows=1).T
     intensity = np.interp(energies, result.spectrum["energy_ev"], result.spectrum["intensity"])
     assert abs(intensity - exact).max() <= 0.1 * exact.max()
     assert result.report["toffoli"]["longest"] <= most
+    used = xascc.simulate(result.circuit(level="rotation").program)
+    for name in ("circuit.qasm", "circuit.ll") * (case in ("h2o", "li4mn2o-11")):
+        assert xascc.simulate(tmp_path / name) == pytest.approx(used, abs=1e-6)

@@ -12,6 +12,7 @@ from xascc.ir.gates import Gate
 from xascc.ir.ops import Call, Repeat
 from xascc.ir.parser import load, parse
 from xascc.ir.printer import to_xir
+from xascc.ir.program import Program
 
 STORED = Path(__file__).with_name("version-1.xir")
 
@@ -31,6 +32,11 @@ def test_every_level_round_trips_exactly(orbitals, seed, bits, signed):
     rotations = programs.rotation_level(naive, bits, signed)
     for program in [naive, rotations, *([programs.toffoli_level(rotations)] if bits else [])]:
         assert contents(parse(to_xir(program))) == contents(program)
+
+
+def test_a_numpy_angle_prints_as_a_number():
+    program = Program({"test": 1, "system": 2}, {"main": [Gate("rz", (0,), np.float64(0.5))]})
+    assert contents(parse(to_xir(program))) == contents(program)
 
 
 def test_a_stored_file_of_version_1_opens_whole():

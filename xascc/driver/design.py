@@ -23,6 +23,7 @@ from xascc.passes.truncate import Truncate
 
 PAPER_PRECISION = 1e-3
 MAX_POINTS = 20_000
+_FEWEST_BITS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,17 @@ class Builder:
             self.precision *= math.sqrt(price / base_price(setting))
         if setting.options.preset == "paper":
             self.precision = PAPER_PRECISION
-        self.givens_bits = setting.options.givens_bits or _bits(self.precision / self._angle_scale())
+        self.givens_bits = setting.options.givens_bits or self._capped(self.precision / self._angle_scale())
+
+    def _capped(self, unit: float, extra: int = 0) -> int:
+        """The bits for this unit of angle, or as many as `max_qubits` has room for, less `extra`.
+
+        A digit takes three qubits: addend, carry and gradient. Too few bits are no use, and then
+        lowering names the qubits that are needed.
+        """
+        cap = self.setting.method.max_qubits
+        room = _bits(unit) if cap is None else (cap - 2 * self.setting.orbitals - 2) // 3 - extra
+        return min(_bits(unit), max(room, _FEWEST_BITS))
 
     def _angle_scale(self) -> float:
         """The energy that an error of one radian in a basis change is taken to cost."""
@@ -142,7 +153,9 @@ class Builder:
 
     def evolution(self, step: float) -> Evolution:
         setting, method, options, fit = self.setting, self.setting.method, self.setting.options, self.fit
-        diagonal_bits = options.diagonal_bits or _bits(self.precision * step / (1 if method.refit else 2))
+        extra = (not method.signed) + ({"pair-orbitals", "sum-terms"} <= method.skipped)
+        unit = self.precision * step / (1 if method.refit else 2)
+        diagonal_bits = options.diagonal_bits or self._capped(unit, extra)
         state_bits = options.state_bits or max(_bits(setting.tolerance / 4), 10 * (options.preset == "paper"))
         if method.refit:
             price = 0.0 if options.diagonal_bits else self.price

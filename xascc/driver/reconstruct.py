@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from xascc.driver.publish import published
 from xascc.errors import InputError
+from xascc.files import staged
 from xascc.report.plots import plot_reconstruction
 from xascc.report.tables import spectrum_csv
 from xascc.spectrum.counts import BitOrder, Tally, add_file, files_in, qiskit
@@ -42,7 +42,7 @@ def reconstruct(
             add_file(tally, path)
     result = reconstruction(tally)
     if output is not None:
-        with published(Path(output)) as stage:
+        with staged(Path(output)) as stage:
             report, table, plot = (stage / name for name in FILES)
             report.write_text(json.dumps(result.report, indent=1) + "\n", encoding="utf-8")
             table.write_text(spectrum_csv(result.spectrum), encoding="utf-8")

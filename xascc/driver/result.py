@@ -19,9 +19,9 @@ from xascc.driver.emit import DEFAULT_FORMATS, check_formats, check_plan_options
 from xascc.driver.handoff import Packaging, earlier_files, write_plan
 from xascc.driver.job import Job
 from xascc.driver.measure import simulated_spectrum
-from xascc.driver.publish import published
 from xascc.driver.setting import Setting
 from xascc.driver.summary import summarize
+from xascc.files import staged
 from xascc.frontend.hadamard import Part
 from xascc.ir.counts import count
 from xascc.ir.depth import toffoli_depth
@@ -116,7 +116,7 @@ class Result:
         axis, index = self._circuits.locate(axis, time)
         report = self._report(axis, index, part, level)
         circuit, above = (self._circuits.circuit(axis, index, part, each) for each in (level, "rotation"))
-        with published(Path(output), earlier_files(Path(output)) if all else ()) as stage:
+        with staged(Path(output), earlier_files(Path(output)) if all else ()) as stage:
             report["verified"] = write_circuit(
                 stage, circuit, above.program, emit, dialect or "portable", self._clock
             )

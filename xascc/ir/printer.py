@@ -24,7 +24,7 @@ def to_xir(program: Program) -> str:
         if isinstance(op, Repeat):
             return f"  repeat {op.count} {' '.join(op.blocks)}"
         if isinstance(op, Gate):
-            angle = [repr(op.angle + 0.0)] if KINDS[op.name].cost == "rotation" else []
+            angle = [repr(float(op.angle) + 0.0)] if KINDS[op.name].cost == "rotation" else []
             bit = ["->", str(op.bit)] if op.name == "measure" else []
             return "  " + " ".join([op.name, *angle, *(names[q] for q in op.qubits), *bit])
         head, *rows = _layer(op, names)
