@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from xascc.ir.program import Program
     from xascc.report.fingerprint_plot import fingerprint
     from xascc.resources.paper import estimate
+    from xascc.spectrum.measured import Spectrum
 
 _HOMES = {
     "backends.qasm": ("to_qasm",),
@@ -51,6 +52,7 @@ _HOMES = {
     "ir.program": ("Program",),
     "report.fingerprint_plot": ("fingerprint",),
     "resources.paper": ("estimate",),
+    "spectrum.measured": ("Spectrum",),
 }
 
 __all__ = [
@@ -60,6 +62,7 @@ __all__ = [
     "Job",
     "Program",
     "Result",
+    "Spectrum",
     "TooLargeError",
     "XasccError",
     "__version__",

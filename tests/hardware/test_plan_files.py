@@ -45,17 +45,9 @@ def check_each(result, folder, level="toffoli"):
         assert len(entry.outputs) == circuit.program.outputs
         for kind, source in entry.files.items():
             path = folder / source.file
-            if source.include:
-                definitions = (folder / source.include).read_text()
-                text = stencil.with_include(path.read_text(), Path(source.include).name, definitions)
-                (path := folder / "whole").write_text(text)
-            elif kind == "qir":
-                others = {each.name for each in manifest.circuits} - {source.entry_point}
-                text = stencil.without_entry_points(path.read_text(), others)
-                (path := folder / "whole").write_text(text)
             if kind == "qasm3":
                 assert f"bit[{source.bits}] c;" in path.read_text()
-            found = verify_file(path, circuit.program)
+            found = verify_file(path, circuit.program, source.entry_point)
             assert (found.ok, found.toffoli) == (True, entry.toffoli), (entry.name, kind, found.difference)
 
 
@@ -66,6 +58,14 @@ def test_every_shared_circuit_is_its_program(larger, written, tmp_path):
     assert {entry.outputs[-1] for entry in manifest.circuits} == {"test[0]", "system[3]"}
     for source in (entry.files["qasm3"] for entry in manifest.circuits):
         assert 5 * (written / source.file).stat().st_size < (written / source.include).stat().st_size
+
+
+def test_an_entry_point_of_a_shared_module_is_chosen_by_name(larger, written):
+    source = read_manifest(written).circuits[3].files["qir"]
+    done = command.xascc("simulate", written / source.file, "--entry", source.entry_point, "--json")
+    assert json.loads(done.out)["expectation"] == pytest.approx(xascc.simulate(larger.circuits()[3].program))
+    assert "--entry" in command.xascc("simulate", written / source.file).err
+    assert "no entry point named x" in command.xascc("simulate", written / source.file, "--entry", "x").err
 
 
 def test_every_standalone_circuit_is_its_program(smaller, tmp_path):

@@ -27,23 +27,25 @@ class Verification:
     sampled: tuple[str, ...] = ()
 
 
-def simulate_file(path: Path, *, precision: Literal["double", "single"] = "double") -> float:
+def simulate_file(
+    path: Path, *, precision: Literal["double", "single"] = "double", entry: str | None = None
+) -> float:
     """P(0) − P(1) of output 0 of an `.xir`, OpenQASM or QIR file, from its gates alone."""
     from xascc.backends.simulator import expectation
 
     with progress.task(f"Reading {path.name}"):
-        program = load_lifted(path)
+        program = load_lifted(path, entry)
     return expectation(program, precision=precision)
 
 
-def verify_file(path: Path, against: Program) -> Verification:
+def verify_file(path: Path, against: Program, entry: str | None = None) -> Verification:
     """Whether the file is the program `against`, which is at the rotation or the Toffoli level.
 
     A file that cannot be read, and a reference that is itself unsound, raise `InputError`.
     """
     with progress.task(f"Verifying {path.name}"):
         try:
-            listing = read(path)
+            listing = read(path, entry)
         except LiftError as error:
             return Verification(
                 False, None, f"block {error.block} of the file differs, at line {error.line}: {error.reason}"

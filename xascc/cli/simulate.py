@@ -21,6 +21,7 @@ def simulate(
     shots: Annotated[int | None, typer.Option(min=1, max=10**15, help="Also sample this many shots.")] = None,
     seed: Annotated[int, typer.Option(min=0, help="The seed of the shots.")] = 0,
     precision: Annotated[Precision, typer.Option(help="Of the state vector.")] = Precision.double,
+    entry: Annotated[str | None, typer.Option(help="Which entry point of a QIR module.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Run an emitted program from its gates alone, and print P(0) − P(1) of its first output."""
@@ -29,7 +30,9 @@ def simulate(
     from xascc.backends.validate import simulate_file
 
     with progress.shown():
-        value = simulate_file(file, precision="single" if precision is Precision.single else "double")
+        value = simulate_file(
+            file, precision="single" if precision is Precision.single else "double", entry=entry
+        )
     result: dict[str, object] = {"expectation": value}
     lines = [f"expectation  {value:+.10f}"]
     if shots is not None:

@@ -15,6 +15,7 @@ def verify(
     against: Annotated[
         Path, typer.Option(help="The .xir that it should be, at the rotation or Toffoli level.")
     ],
+    entry: Annotated[str | None, typer.Option(help="Which entry point of a QIR module.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Check, at any size, that a file is the same program as an .xir. Exit with 1 if it is not."""
@@ -23,7 +24,7 @@ def verify(
     from xascc.ir.parser import load
 
     with progress.shown():
-        result = verify_file(file, load(against))
+        result = verify_file(file, load(against), entry)
     if as_json:
         print(json.dumps(asdict(result)))
     elif result.ok:

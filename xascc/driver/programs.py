@@ -26,18 +26,20 @@ def optimize(program: Program | File, passes: str) -> tuple[Program, list[dict[s
     return stages[-1].program, pass_rows(stages)
 
 
-def simulate(program: Program | File, *, precision: simulator.Precision = "double") -> float:
+def simulate(
+    program: Program | File, *, precision: simulator.Precision = "double", entry: str | None = None
+) -> float:
     """P(0) − P(1) of the first output of a program, or of an emitted file."""
     if not isinstance(program, Program):
-        return simulate_file(Path(program), precision=precision)
+        return simulate_file(Path(program), precision=precision, entry=entry)
     return simulator.expectation(
         lift(program) if program.level == "toffoli" else program, precision=precision
     )
 
 
-def verify(path: File, against: Program | File) -> Verification:
+def verify(path: File, against: Program | File, *, entry: str | None = None) -> Verification:
     """Whether an emitted file is the program `against`, with no state vector."""
-    return verify_file(Path(path), _program(against))
+    return verify_file(Path(path), _program(against), entry)
 
 
 def _program(source: Program | File) -> Program:

@@ -27,9 +27,9 @@ def lift(program: Program) -> Program:
     return lift_listing(Listing.of(program))
 
 
-def load_lifted(path: Path) -> Program:
+def load_lifted(path: Path, entry: str | None = None) -> Program:
     """`lift` for an `.xir`, OpenQASM or QIR file."""
-    return lift_listing(read(path))
+    return lift_listing(read(path, entry))
 
 
 def lift_listing(listing: Listing) -> Program:

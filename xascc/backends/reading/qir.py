@@ -49,8 +49,32 @@ _COMPARE = _pattern(rf"%({_NAME}) = icmp slt i64 %({_NAME}), ({_COUNT})")
 _GATES = {instruction: name for name, instruction in qis.GATES.items()}
 
 
-def parse(text: str, source: str) -> Listing:
+def parse(text: str, source: str, entry: str | None = None) -> Listing:
+    """`entry` names the one to read of several entry points."""
+    if entry is not None or text.count("define i64 ") > 1:
+        text = _only(text, source, entry)
     return _Parser(text, source).listing()
+
+
+def _only(text: str, source: str, entry: str | None) -> str:
+    """The module with its other entry points blanked out, so that lines keep their numbers."""
+    lines = text.split("\n")
+    found = (_ATTRIBUTES.fullmatch(_code(line)) for line in lines if line.startswith("attributes"))
+    groups = {match[1] for match in found if match and '"entry_point"' in match[2]}
+    names, skipping = set(), False
+    for i, line in enumerate(lines):
+        if line.startswith("define") and (match := _DEFINE.fullmatch(_code(line))) and match[3] in groups:
+            names.add(match[1])
+            skipping = entry not in (None, match[1])
+        if skipping:
+            lines[i], skipping = "", line.strip() != "}"
+    if entry is None and len(names) > 1:
+        raise InputError(
+            f"{source} has {len(names)} entry points: choose one with --entry, such as {min(names)}"
+        )
+    if entry is not None and entry not in names:
+        raise InputError(f"{source} has no entry point named {entry}")
+    return "\n".join(lines)
 
 
 @dataclass
