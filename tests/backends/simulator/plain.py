@@ -105,6 +105,43 @@ def random_program(state, before="bs", steps=("bsbs",), after="sb", count=3, gro
     )
 
 
+def k_edge_program(state, core=0, control="signed", after="d", count=2, seed=0):
+    """Fragments that turn the core by 45° into orbital 1, after a change that brings it to orbital 0.
+
+    `after` is spelled d (a one-body layer), f (a fragment) or b (the first change undone).
+    """
+    rng, n = np.random.default_rng(seed), len(state.qubits) // 2
+    swap = [1, 0, *range(2, n)]
+
+    def change():
+        return BasisChange(orthogonal(rng, n, [[0], range(1, n)]))
+
+    def one_body():
+        return Diagonal(rng.normal(size=n), np.zeros((n, n)), control)
+
+    def fragment():
+        mixer = Givens(np.array([0]), rng.choice([-1, 1], 1) * np.pi / 4, np.ones(n, dtype=int))
+        linear, coupling = rng.normal(size=n) / 5, rng.normal(size=(n, n)) / 5
+        coupling += coupling.T
+        layer = Diagonal(linear + linear[swap], np.triu(coupling + coupling[swap][:, swap]), control)
+        return [change(), mixer, layer, mixer.inverse()]
+
+    first = BasisChange(np.roll(change().matrix, core, axis=1))
+    steps = {name: [*fragment(), *fragment(), change(), one_body()] for name in ("step0", "step1")}
+    ends = {"d": [one_body()], "f": fragment(), "b": [first.inverse()]}
+    main = [state, gate("h", TEST), first, one_body(), Repeat(count, tuple(steps))]
+    main += [*(op for letter in after for op in ends[letter]), gate("h", TEST), measure(TEST, 0)]
+    return Program({"test": 1, "system": 2 * n}, {**steps, "main": main})
+
+
+def hole_state(orbitals, electrons, core=0, mirror=0):
+    """One hole in the core. With `mirror`, the β hole's block is that times the α hole's, transposed."""
+    state = random_state(orbitals, electrons, symmetric=bool(mirror))
+    beta, alpha = divmod(state.patterns, 1 << orbitals)
+    state = replace(state, amplitudes=state.amplitudes * np.where(alpha >> core & 1, mirror or 1, 1))
+    return restricted(state, (alpha ^ beta) >> core & 1 == 1)
+
+
 def random_state(orbitals, electrons, **options):
     return programs.random_state(np.random.default_rng(1), orbitals, electrons, **options)
 

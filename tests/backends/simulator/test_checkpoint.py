@@ -18,6 +18,13 @@ from xascc.ir.printer import to_text
 PROGRAM = plain.random_program(
     plain.random_state(6, (3, 0)), steps=("bc", "sb"), after="bs", count=2, groups=[[0], range(1, 6)]
 )
+PROGRAMS = {
+    "general": PROGRAM,
+    "coupled blocks": plain.k_edge_program(plain.hole_state(5, (3, 2)), count=1),
+    "mirrored block": plain.k_edge_program(
+        plain.hole_state(5, (3, 3), mirror=1), control="controlled", count=1
+    ),
+}
 
 CHILD = """
 import itertools, os, signal as signals, sys
@@ -67,21 +74,22 @@ def saved(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("options", [{}, {"precision": "single", "returns": True}])
-def test_ctrl_c_anywhere_resumes_to_the_same_bits(tmp_path, monkeypatch, options):
-    path = tmp_path / "state"
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_ctrl_c_anywhere_resumes_to_the_same_bits(tmp_path, monkeypatch, name, options):
+    path, program = tmp_path / "state", PROGRAMS[name]
     with monkeypatch.context() as patch:
         sweeps = watch_sweeps(patch)
-        expected = signal(PROGRAM, **options)
+        expected = signal(program, **options)
     for moment in range(0, len(sweeps), 3):
         with monkeypatch.context() as patch:
             watch_sweeps(patch, moment)
             with pytest.raises(KeyboardInterrupt):
-                signal(PROGRAM, checkpoint=path, **options)
+                signal(program, checkpoint=path, **options)
         assert signals.getsignal(signals.SIGINT) is signals.default_int_handler
         assert path.exists()
         with monkeypatch.context() as patch:
             rest = watch_sweeps(patch)
-            result = signal(PROGRAM, checkpoint=path, **options)
+            result = signal(program, checkpoint=path, **options)
         assert len(rest) <= len(sweeps) - moment + 4  # the bras of the returns are made again
         np.testing.assert_array_equal(result.overlaps, expected.overlaps)
         np.testing.assert_array_equal(result.returns, expected.returns)

@@ -83,13 +83,13 @@ class Checkpoint:
             position.values[...] = _read_like(file, position.values)
             self._states_at = file.tell() if position.started else None
 
-    def restore(self, layout: Layout, states: Sequence[np.ndarray]) -> None:
+    def restore(self, states: Sequence[tuple[Layout, np.ndarray]]) -> None:
         """Fill the states of the sector that `resume` stopped in. Later calls do nothing."""
         if self._states_at is None:
             return
         with self._reading() as file:
             file.seek(self._states_at)
-            for state in states:
+            for layout, state in states:
                 for index, band in enumerate(layout.bands(state)):
                     layout.set_band(state, index, _read_like(file, band))
         self._states_at = None

@@ -43,13 +43,23 @@ def sector_bytes(orbitals: int, rows: int, columns: int, precision: Precision, v
 
 
 def memory_needed(
-    orbitals: int, electrons: Electrons, precision: Precision = "double", *, vectors: int = 1
+    orbitals: int,
+    electrons: Electrons,
+    precision: Precision = "double",
+    *,
+    vectors: int = 1,
+    core_hole: bool = False,
 ) -> int:
     """Bytes to simulate the whole sector. `electrons` is a total, or the pair (α, β).
 
-    A signed program keeps one vector and a controlled one two, and `returns` doubles that.
+    A signed program keeps one vector and a controlled one two, and `returns` doubles that. With `core_hole`,
+    only the two blocks with one hole in one core orbital are counted.
     """
     alpha, beta = spins(orbitals, electrons)
+    if core_hole:
+        valence = [pair for pair in ((alpha, beta - 1), (alpha - 1, beta)) if min(pair) >= 0]
+        shapes = [(comb(orbitals - 1, up), comb(orbitals - 1, down)) for up, down in valence]
+        return sum(sector_bytes(orbitals, *shape, precision, vectors) for shape in shapes)
     return sector_bytes(orbitals, comb(orbitals, alpha), comb(orbitals, beta), precision, vectors)
 
 

@@ -40,7 +40,12 @@ class Engine:
 
     def _share(self, kernel: Callable[..., None], state: np.ndarray, spin: int, arrays: object) -> None:
         counter, scratch, tables = np.zeros(1, dtype=np.int64), self._scratch[spin], self._tables[spin]
-        self._team.share(lambda i: kernel(state, spin, counter, scratch[i], tables, arrays), self._threads)
+        if self._threads == 1:  # a small state's sweep takes microseconds, and even a call counts
+            kernel(state, spin, counter, scratch[0], tables, arrays)
+        else:
+            self._team.share(
+                lambda i: kernel(state, spin, counter, scratch[i], tables, arrays), self._threads
+            )
 
     def _new_scratch(self, spin: int) -> tuple[np.ndarray, ...]:
         layout, lanes = self._layout, self._layout.lanes

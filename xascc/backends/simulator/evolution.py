@@ -1,10 +1,15 @@
-"""One sector's branches, taken through a plan."""
+"""The branches of one sector, or of two that exchanges couple, taken through a plan."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from xascc.arrays import Complexes
 from xascc.backends.simulator.cost import TABLE_BYTES
 from xascc.backends.simulator.engine import Engine
+from xascc.backends.simulator.exchange import Exchange
 from xascc.backends.simulator.plan import Plan
 from xascc.backends.simulator.sectors import Sector
 from xascc.backends.simulator.segments import Phase, Segment, inverse, merged, reordered
@@ -13,73 +18,116 @@ from xascc.backends.simulator.sweeps import Sweep, phase_tables, sweeps
 from xascc.backends.simulator.threads import Team
 from xascc.backends.simulator.tiles import Layout
 
+Vector = list[np.ndarray]  # a state for each sector
+Pass = tuple[int, Sweep] | float  # a sweep with the number of its sector, or the angle of an exchange
+
 
 class Evolution:
-    """`states` holds a vector a branch. They start as the prepared state, and change in place."""
+    """Holds a vector a branch. They start as the prepared state, and change in place."""
 
-    def __init__(self, plan: Plan, sector: Sector, dtype: type[np.floating], team: Team) -> None:
-        self._plan, self._sector = plan, sector
-        alpha = Strings(sector.parts, sector.counts[0])
-        beta = alpha if sector.counts[0] == sector.counts[1] else Strings(sector.parts, sector.counts[1])
-        self.layout = Layout(alpha, beta, dtype)
-        self.engine = Engine(self.layout, team)
-        self.states = [self._prepared([]) for _ in plan.branches]
+    def __init__(self, plan: Plan, sectors: list[Sector], dtype: type[np.floating], team: Team) -> None:
+        self._plan, self._sectors = plan, sectors
+        kinds = {tuple(counts) for sector in sectors for counts in sector.counts}
+        strings = {counts: Strings(sectors[0].parts, counts) for counts in kinds}
+        self._layouts = [
+            Layout(strings[tuple(s.counts[0])], strings[tuple(s.counts[1])], dtype) for s in sectors
+        ]
+        self._engines = [Engine(layout, team) for layout in self._layouts]
+        self._exchange = None
+        if len(sectors) == 2 or sectors[0].mirror:
+            self._exchange = Exchange(self._layouts[0], self._layouts[-1], sectors[0].mirror, team)
+        self._vectors = [self._prepared([]) for _ in plan.branches]
         self._bras = [self._prepared(branch.back) for branch in plan.branches if branch.back is not None]
-        self._kept: dict[int, list[tuple[np.ndarray, Sweep]]] = {}
+        self._kept: dict[int, list[Callable[[], None]]] = {}
         self._room = TABLE_BYTES
 
-        self._no_phase = self._tail_phase = phase_tables(self.layout, 0, None)
-        self._tails = [] if plan.diagonal_tail else [self._sweeps(branch.tail) for branch in plan.branches]
+        self._no_phase = self._tail_phase = self._phase_tables(None)
+        self._tails = [] if plan.diagonal_tail else [self._passes(branch.tail) for branch in plan.branches]
         if plan.diagonal_tail:
             one = plan.branches[-1].tail
             zero = inverse(plan.branches[0].tail) if len(plan.branches) == 2 else one
-            for phase in reordered(merged([*one, *zero]), sector.order):
+            for phase in reordered(merged([*one, *zero]), sectors[0].order):
                 assert isinstance(phase, Phase)
-                self._tail_phase = phase_tables(self.layout, 0, phase)
+                self._tail_phase = self._phase_tables(phase)
 
-    def work(self, step: int) -> list[tuple[np.ndarray, Sweep]]:
-        """The sweeps, each with its state, that make step number `step`. Step 0 is the layers before them."""
+    @property
+    def states(self) -> list[tuple[Layout, np.ndarray]]:
+        """All that changes: for each branch, the state of each sector."""
+        return [pair for vector in self._vectors for pair in zip(self._layouts, vector, strict=True)]
+
+    def work(self, step: int) -> list[Callable[[], None]]:
+        """The passes over a state that make step number `step`. Step 0 is the layers before the steps."""
         branches = self._plan.branches
         index = (step - 1) % len(branches[0].steps) if step else -1
         if index in self._kept:
             return self._kept[index]
-        work = [
-            (state, sweep)
-            for state, branch in zip(self.states, branches, strict=True)
-            for sweep in self._sweeps(branch.steps[index] if step else branch.before)
+        passes = [
+            (vector, each)
+            for vector, branch in zip(self._vectors, branches, strict=True)
+            for each in self._passes(branch.steps[index] if step else branch.before)
         ]
-        size = sum(array.nbytes for _, sweep in work for array in sweep.arrays)
+        work: list[Callable[[], None]] = [partial(self._apply, *pair) for pair in passes]
+        size = sum(array.nbytes for _, each in passes if isinstance(each, tuple) for array in each[1].arrays)
         if step and (size <= self._room or not self._kept):
             self._kept[index] = work
             self._room -= size
         return work
 
     def measure(self, *, last: bool) -> Complexes:
-        """This sector's share of the overlap and the two returns. If `last`, the states may be used up."""
-        contract, two = self.engine.contract, len(self.states) == 2
+        """These sectors' share of the overlap and the two returns. If `last`, the states may be used up."""
+        two = len(self._vectors) == 2
         values = np.zeros(3, dtype=complex)
         if self._bras:
-            pairs = zip(self._bras, self.states, strict=True)
-            returns = [contract(bra, state, self._no_phase, conjugate=True) for bra, state in pairs]
+            pairs = zip(self._bras, self._vectors, strict=True)
+            returns = [self._contract(bra, vector, self._no_phase, conjugate=True) for bra, vector in pairs]
             values[1:] = returns if two else [returns[0].conjugate(), returns[0]]
-        ends = self.states if last or not self._tails else [self._copy(state) for state in self.states]
-        for state, tail in zip(ends, self._tails, strict=False):
-            for sweep in tail:
-                self.engine.apply(state, sweep)
-        values[0] = contract(ends[0], ends[-1], self._tail_phase, conjugate=two)
-        values *= self._sector.weight
+        ends = self._vectors if last or not self._tails else [self._copy(vector) for vector in self._vectors]
+        for vector, tail in zip(ends, self._tails, strict=False):
+            for each in tail:
+                self._apply(vector, each)
+        values[0] = self._contract(ends[0], ends[-1], self._tail_phase, conjugate=two)
         return values
 
-    def _sweeps(self, factors: Segment) -> list[Sweep]:
-        return sweeps(self.layout, reordered(factors, self._sector.order))
+    def _passes(self, factors: Segment) -> list[Pass]:
+        """An exchange needs both spins in one basis, so no sweep reaches across it."""
+        factors = reordered(factors, self._sectors[0].order)
+        angles = {i: f.exchange for i, f in enumerate(factors) if isinstance(f, Phase) and f.exchange}
+        cuts = sorted({0, *(angles if self._exchange else ()), len(factors)})
+        passes: list[Pass] = []
+        for start, stop in pairwise(cuts):
+            if start in angles:
+                passes.append(angles[start])
+            for number, layout in enumerate(self._layouts):
+                passes += [(number, sweep) for sweep in sweeps(layout, factors[start:stop])]
+        return passes
 
-    def _prepared(self, factors: Segment) -> np.ndarray:
-        state = self.layout.state(self._sector.strings, self._sector.amplitudes)
-        for sweep in self._sweeps(factors):
-            self.engine.apply(state, sweep)
-        return state
+    def _apply(self, vector: Vector, each: Pass) -> None:
+        if isinstance(each, tuple):
+            number, sweep = each
+            self._engines[number].apply(vector[number], sweep)
+        elif self._exchange:  # a block whose twin cannot exist holds no singlet
+            self._exchange.apply(vector[0], vector[-1], each)
 
-    def _copy(self, state: np.ndarray) -> np.ndarray:
-        copy = self.layout.empty_state()
-        copy[...] = state
-        return copy
+    def _phase_tables(self, phase: Phase | None) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [phase_tables(layout, 0, phase) for layout in self._layouts]
+
+    def _contract(
+        self, left: Vector, right: Vector, phases: list[tuple[np.ndarray, np.ndarray]], *, conjugate: bool
+    ) -> complex:
+        return sum(
+            sector.weight * engine.contract(left[i], right[i], phases[i], conjugate=conjugate)
+            for i, (sector, engine) in enumerate(zip(self._sectors, self._engines, strict=True))
+        )
+
+    def _prepared(self, factors: Segment) -> Vector:
+        pairs = zip(self._layouts, self._sectors, strict=True)
+        vector = [layout.state(sector.strings, sector.amplitudes) for layout, sector in pairs]
+        for each in self._passes(factors):
+            self._apply(vector, each)
+        return vector
+
+    def _copy(self, vector: Vector) -> Vector:
+        copies = [layout.empty_state() for layout in self._layouts]
+        for copy, state in zip(copies, vector, strict=True):
+            copy[...] = state
+        return copies

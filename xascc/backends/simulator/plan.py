@@ -38,7 +38,7 @@ class Plan:
 
     @property
     def diagonal_tail(self) -> bool:
-        return all(isinstance(factor, Phase) for branch in self.branches for factor in branch.tail)
+        return all(isinstance(f, Phase) and not f.exchange for branch in self.branches for f in branch.tail)
 
     @property
     def vectors(self) -> int:

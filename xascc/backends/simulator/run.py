@@ -12,6 +12,7 @@ from xascc.arrays import Complexes
 from xascc.backends.simulator.checkpoint import Checkpoint, Position, fingerprint
 from xascc.backends.simulator.circuit import Circuit, take_apart
 from xascc.backends.simulator.cost import Precision, real_type, sector_bytes
+from xascc.backends.simulator.hole import one_hole
 from xascc.backends.simulator.plan import Plan, make_plan
 from xascc.backends.simulator.sectors import Sector, split
 from xascc.backends.simulator.threads import Team, team
@@ -70,22 +71,27 @@ def _simulate(
     with team() as threads:
         patterns, amplitudes = prepared_state(program, circuit.head)
         plan = make_plan(circuit, real=not amplitudes.imag.any(), every=every, returns=returns)
-        sectors = split(n, patterns, amplitudes, plan.segments())
+        plan, groups = one_hole(n, patterns, amplitudes, plan) or (
+            plan,
+            [[sector] for sector in split(n, patterns, amplitudes, plan.segments())],
+        )
         times = plan.count + 1 - plan.first
         memory.require(96 * times, f"a signal of {plan.count:,} steps")
-        needed = max(sector_bytes(n, *sector.shape, precision, plan.vectors) for sector in sectors)
+        needed = max(
+            sum(sector_bytes(n, *s.shape, precision, plan.vectors) for s in group) for group in groups
+        )
         memory.require(needed, f"simulating {n} orbitals in {precision} precision")
 
         position = Position(np.zeros((times, 3), dtype=complex))
         if checkpoint:
             checkpoint.resume(position)
-        left = (len(sectors) - position.sector) * plan.count - max(position.step - 1, 0)
+        left = (len(groups) - position.sector) * plan.count - max(position.step - 1, 0)
         with (
             checkpoint.running() if checkpoint else nullcontext(),
             progress.task("Simulating", left) as advance,
         ):
-            for sector in sectors[position.sector :]:
-                _evolve(plan, sector, dtype, threads, position, checkpoint, advance)
+            for sectors in groups[position.sector :]:
+                _evolve(plan, sectors, dtype, threads, position, checkpoint, advance)
                 position.sector, position.step = position.sector + 1, 0
                 if checkpoint:
                     checkpoint.offer(position)
@@ -94,30 +100,30 @@ def _simulate(
 
 def _evolve(
     plan: Plan,
-    sector: Sector,
+    sectors: list[Sector],
     dtype: type[np.floating],
     threads: Team,
     position: Position,
     checkpoint: Checkpoint | None,
     advance: Callable[[], None],
 ) -> None:
-    """Take one sector from `position` to its end."""
+    """Take one group of sectors from `position` to its end."""
     from xascc.backends.simulator.evolution import Evolution  # which loads numba
 
-    evolution = Evolution(plan, sector, dtype, threads)
+    evolution = Evolution(plan, sectors, dtype, threads)
 
     def offer() -> None:
         if checkpoint:
             checkpoint.offer(
-                position, (band for state in evolution.states for band in evolution.layout.bands(state))
+                position, (band for layout, state in evolution.states for band in layout.bands(state))
             )
 
     if checkpoint:
-        checkpoint.restore(evolution.layout, evolution.states)
+        checkpoint.restore(evolution.states)
     while position.step <= plan.count:
-        for state, sweep in evolution.work(position.step)[position.sweep :]:
+        for apply in evolution.work(position.step)[position.sweep :]:
             offer()
-            evolution.engine.apply(state, sweep)
+            apply()
             position.sweep += 1
         offer()
         if position.step >= plan.first:

@@ -19,7 +19,7 @@ class Sector:
     """The terms with counts[spin][i] electrons in the orbitals parts[i]. `strings` has a row a spin.
 
     Here orbital order[p] of the program is numbered p. `weight` is above 1 if this sector also stands for the
-    one with the spins exchanged.
+    one with the spins exchanged. If exchanges couple the two, that one is `mirror` = ±1 times its transpose.
     """
 
     order: Ints
@@ -28,6 +28,7 @@ class Sector:
     strings: Ints
     amplitudes: Complexes
     weight: float = 1.0
+    mirror: int = 0
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -63,7 +64,7 @@ def split(orbitals: int, patterns: Ints, amplitudes: Complexes, segments: Iterab
             order, parts, counts[first].reshape(2, -1).tolist(), strings[:, inside], amplitudes[inside]
         )
         for i, old in enumerate(sectors):
-            if old.counts == new.counts[::-1] and (ratio := _mirror_ratio(old, new)) is not None:
+            if old.counts == new.counts[::-1] and (ratio := mirror_ratio(old, new)) is not None:
                 sectors[i] = Sector(
                     order, parts, old.counts, old.strings, old.amplitudes, 1 + abs(ratio) ** 2
                 )
@@ -84,7 +85,7 @@ def _mixed_orbitals(orbitals: int, segments: Iterable[Segment]) -> list[list[int
     return sorted((np.flatnonzero(reach[p]).tolist() for p in np.unique(reach.argmax(axis=1))), key=len)
 
 
-def _mirror_ratio(first: Sector, second: Sector) -> complex | None:
+def mirror_ratio(first: Sector, second: Sector) -> complex | None:
     """λ if the second's matrix is λ times the transpose of the first's, as in a state of definite spin."""
     here, there = np.lexsort(first.strings), np.lexsort(second.strings[::-1])
     if not np.array_equal(first.strings[:, here], second.strings[::-1, there]):

@@ -15,16 +15,22 @@ _SIGN_IN_BRANCH_0 = {"uncontrolled": 1, "controlled": 0, "signed": -1}
 
 
 class Phase(NamedTuple):
-    """exp(−iD), with the terms of D as in `Diagonal`, and coupling = quadratic + quadraticᵀ."""
+    """exp(−iD), with the terms of D as in `Diagonal`, and coupling = quadratic + quadraticᵀ.
+
+    `exchange` is the θ of a further factor exp(−iθP), which commutes with it. Only `hole` makes those.
+    """
 
     linear: Floats
     coupling: Floats
+    exchange: float = 0.0
 
     def plus(self, other: "Phase") -> "Phase":
-        return Phase(self.linear + other.linear, self.coupling + other.coupling)
+        return Phase(
+            self.linear + other.linear, self.coupling + other.coupling, self.exchange + other.exchange
+        )
 
     def inverse(self) -> "Phase":
-        return Phase(-self.linear, -self.coupling)
+        return Phase(-self.linear, -self.coupling, -self.exchange)
 
 
 # Phases and the matrices of basis changes by turns, in the order in which they act. None is the identity.
@@ -59,7 +65,10 @@ def inverse(factors: Segment) -> Segment:
 def reordered(factors: Segment, order: Ints) -> Segment:
     """The same segment when orbital order[p] is numbered p."""
     both = np.ix_(order, order)
-    return [Phase(f.linear[order], f.coupling[both]) if isinstance(f, Phase) else f[both] for f in factors]
+    return [
+        Phase(f.linear[order], f.coupling[both], f.exchange) if isinstance(f, Phase) else f[both]
+        for f in factors
+    ]
 
 
 def _acting(layer: SystemLayer, branch: int) -> Phase | Floats:
@@ -71,5 +80,5 @@ def _acting(layer: SystemLayer, branch: int) -> Phase | Floats:
 
 def _is_identity(factor: Phase | Floats) -> bool:
     if isinstance(factor, Phase):
-        return not factor.linear.any() and not factor.coupling.any()
+        return not (factor.linear.any() or factor.coupling.any() or factor.exchange)
     return bool(abs(factor - np.eye(len(factor))).max() <= NEGLIGIBLE)

@@ -19,8 +19,8 @@ def occupations(strings: Ints, orbitals: int) -> Ints:
 def relabelled(strings: Ints, targets: Ints) -> tuple[Ints, Floats]:
     """The strings and their signs after a†_p → a†_targets[p]."""
     bits = occupations(strings, len(targets)).astype(float)
-    crossings = ((bits @ np.triu(targets[:, None] > targets)) * bits).sum(axis=1)
-    return (bits @ 2.0**targets).astype(np.int64), 1 - 2 * (crossings % 2)
+    crossings = np.einsum("ip,ip->i", bits @ np.triu(targets[:, None] > targets), bits).astype(np.int64)
+    return (bits @ 2.0**targets).astype(np.int64), 1.0 - 2 * (crossings & 1)
 
 
 class Strings:
@@ -45,6 +45,12 @@ class Strings:
 
     def index(self, strings: Ints) -> Ints:
         return np.searchsorted(self.values, strings)
+
+    def products(self, factors: Floats) -> Floats:
+        """For each string, the product of the factors of its occupied orbitals. None may be zero."""
+        negative = int((factors < 0) @ (1 << np.arange(self.orbitals)))
+        signs = 1.0 - 2 * (np.bitwise_count(self.values & negative) & 1)
+        return signs * np.exp(self.bits @ np.log(abs(factors)))
 
     def coefficients(self, shears: Floats) -> Floats:
         """The entries of a matrix of shears, in the order in which the networks read them."""

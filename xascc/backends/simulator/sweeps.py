@@ -54,7 +54,7 @@ def phase_tables(
     frame = np.arange(rows.orbitals) if frame is None else frame
     x, y = (rows.bits - 0.5)[:, np.argsort(frame)], columns.bits - 0.5
     upper = np.triu(phase.coupling, 1)
-    own, other = (((z @ upper + phase.linear) * z).sum(axis=1) for z in (x, y))
+    own, other = (np.einsum("ip,ip->i", z @ upper + phase.linear, z) for z in (x, y))
     row_phases = np.stack([scales * np.cos(own), -scales * np.sin(own)], axis=1).astype(layout.dtype)
 
     field = y @ phase.coupling[:, frame]
@@ -72,8 +72,12 @@ def _sweep(
 ) -> Sweep:
     """The first change leaves its scaling to the phase and its permutation to the second change."""
     rows = layout.strings[spin]
+    if phase is None and started is None:  # a change alone needs no phase to take its scaling
+        finished, started = None, finished
     identity = np.eye(rows.orbitals)
-    first, scales, frame = _factor(rows, identity if finished is None else finished)
+    first, scales, frame = (
+        (np.zeros(0), 1.0, np.arange(rows.orbitals)) if finished is None else _factor(rows, finished)
+    )
     if phase is None and finished is not None:
         phase = Phase(np.zeros(rows.orbitals), 0 * identity)
     row_phases, fields = phase_tables(layout, spin, phase, frame, scales)
@@ -96,4 +100,4 @@ def _factor(rows: Strings, matrix: Floats) -> tuple[Floats, Floats, Ints]:
     shears, scales, targets = np.zeros((n, n)), np.ones(n), np.zeros(n, dtype=np.int64)
     kernels.factor(np.array(matrix, order="C"), shears, scales, targets)
     coefficients = rows.coefficients(shears) if shears.any() else np.zeros(0)
-    return coefficients, np.where(rows.bits, scales, 1).prod(axis=1), targets
+    return coefficients, rows.products(scales), targets
