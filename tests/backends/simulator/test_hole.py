@@ -1,6 +1,7 @@
 """Programs that conserve one core hole, against the dense simulator and the general path."""
 
 from dataclasses import replace
+from itertools import product
 from math import comb
 
 import numpy as np
@@ -132,6 +133,17 @@ def test_turns_that_are_merged_with_their_neighbours(evolved):
         joins = ops and not isinstance(op, Diagonal) and not isinstance(ops[-1], Diagonal)
         ops.append(decompose(op.matrix @ ops.pop().matrix) if joins else op)
     check_signal(replace(program, blocks={**program.blocks, "step0": ops}))
+    assert evolved == 3 * [[(4, 6), (6, 4)]]
+
+
+def test_turns_whose_exchange_is_zero(evolved):
+    program = plain.k_edge_program(plain.hole_state(5, (3, 3)))
+    for block, index in product(("step0", "step1"), (2, 6)):
+        layer = program.blocks[block][index]
+        quadratic = layer.quadratic.copy()
+        quadratic[0, 1] = 2 * quadratic[0, 0]
+        program = changed(program, block, index, replace(layer, quadratic=quadratic))
+    check_signal(program)
     assert evolved == 3 * [[(4, 6), (6, 4)]]
 
 

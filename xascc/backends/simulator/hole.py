@@ -30,19 +30,21 @@ def one_hole(
 ) -> tuple[Plan, list[list[Sector]]] | None:
     """The plan in frames, and the groups of sectors that its exchanges couple.
 
-    None if no orbital keeps exactly one hole, or if no phase exchanges it, since `split` then does as well.
+    None if no orbital keeps exactly one hole, or if no basis change touches it, since `split` sees that.
     """
     strings = np.array([patterns & ((1 << orbitals) - 1), patterns >> orbitals])
     single = int(np.bitwise_and.reduce(strings[0] ^ strings[1]))
     for core in (p for p in range(orbitals) if single >> p & 1):
+        matrices = (f for factors in plan.segments() for f in factors if isinstance(f, np.ndarray))
+        if all((abs(np.delete(matrix[:, core], core)) <= NEGLIGIBLE).all() for matrix in matrices):
+            continue
         start, order = _frame(np.eye(orbitals)[core])
         try:
             framed = replace(plan, branches=[_framed_branch(b, start) for b in plan.branches])
         except _NotConservedError:
             continue
-        if any(isinstance(f, Phase) and f.exchange for factors in framed.segments() for f in factors):
-            (alpha, first), (beta, second) = (relabelled(side, np.argsort(order)) for side in strings)
-            return framed, _groups(orbitals, np.array([alpha, beta]), amplitudes * first * second)
+        (alpha, first), (beta, second) = (relabelled(side, np.argsort(order)) for side in strings)
+        return framed, _groups(orbitals, np.array([alpha, beta]), amplitudes * first * second)
     return None
 
 
