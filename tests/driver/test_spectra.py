@@ -73,7 +73,7 @@ def test_the_reference_cases(case, most, shared, tmp_path):
     energies, exact = np.loadtxt(shared / "cases" / f"{case}.reference.csv", delimiter=",", skiprows=1).T
     intensity = np.interp(energies, result.spectrum["energy_ev"], result.spectrum["intensity"])
     assert abs(intensity - exact).max() <= 0.1 * exact.max()
-    assert result.report["toffoli"]["longest"] <= most
+    assert result.report["savings"][-1]["longest"] == result.report["toffoli"]["longest"] <= most
     used = xascc.simulate(result.circuit(level="rotation").program)
     for name in ("circuit.qasm", "circuit.ll") * (case in ("h2o", "li4mn2o-11")):
         assert xascc.simulate(tmp_path / name) == pytest.approx(used, abs=1e-6)

@@ -29,7 +29,7 @@ def opt(
     """Run passes on a program, print the counts after each, and write the result."""
     from xascc import files
     from xascc.ir.parser import load
-    from xascc.ir.printer import to_text
+    from xascc.ir.printer import to_xir
     from xascc.passes.pipeline import parse_passes, run_passes
     from xascc.report.tables import pass_rows, pass_table
 
@@ -39,10 +39,10 @@ def opt(
     stages = run_passes(load(file), pipeline)
     program, counts = stages[-1].program, pass_table(pass_rows(stages))
     if output is None:  # as comments, so that the whole of standard output is a program
-        sys.stdout.write("".join(f"# {line}\n" for line in counts.split("\n")) + to_text(program))
+        sys.stdout.write("".join(f"# {line}\n" for line in counts.split("\n")) + to_xir(program))
         return
     if output.suffix == ".xir":
-        data = to_text(program).encode()
+        data = to_xir(program).encode()
     else:
         from xascc.driver.emit import check_formats, emitted
 

@@ -11,7 +11,7 @@ from xascc.driver.circuits import Circuit
 from xascc.driver.clock import Clock
 from xascc.errors import InputError, XasccError
 from xascc.ir.counts import count
-from xascc.ir.printer import to_text
+from xascc.ir.printer import to_xir
 from xascc.ir.program import Program
 from xascc.progress import task
 
@@ -55,7 +55,7 @@ def write_circuit(
 ) -> dict[str, Any]:
     """Write program.xir and the `formats`, and verify them against the rotation-level program `above`."""
     with clock.timing("emit"), task("Emitting"):
-        (directory / "program.xir").write_text(to_text(circuit.program), encoding="utf-8")
+        (directory / "program.xir").write_text(to_xir(circuit.program), encoding="utf-8")
         for name in dict.fromkeys(formats):
             (directory / FILES[name]).write_bytes(emitted(circuit.program, name, dialect, describe(circuit)))
     with clock.timing("verify"):

@@ -32,7 +32,7 @@ from xascc.errors import InputError, XasccError
 from xascc.frontend.hadamard import Second
 from xascc.ir.counts import count
 from xascc.ir.gates import Gate
-from xascc.ir.printer import to_text
+from xascc.ir.printer import to_xir
 from xascc.ir.program import MAIN, Program
 from xascc.progress import task
 from xascc.spectrum.manifest import FOLDER, NAME, Axis, Entry, Manifest, Source, read_manifest
@@ -119,7 +119,7 @@ def _identify(circuits: Circuits, axes: dict[str, Axis]) -> str:
     for name, axis in axes.items():
         seconds = [circuits.second(name, index + 1) for index in range(len(axis.shots))]
         digest.update(repr((name, round(axis.interval, 9), seconds)).encode())
-        digest.update(to_text(circuits.compiled(name, "off", "toffoli")).encode())
+        digest.update(to_xir(circuits.compiled(name, "off", "toffoli")).encode())
     return digest.hexdigest()[:8]
 
 
@@ -181,7 +181,7 @@ class _Writer:
         program, sources = family.last.circuit.program, {}
         methods = {"qasm3": self.qasm, "qir": self.qir, "bitcode": self.bitcode}
         with self.clock.timing("emit"):
-            checks = {"xir": (to_text(program).encode(), above)}
+            checks = {"xir": (to_xir(program).encode(), above)}
             for name in dict.fromkeys(self.packaging.formats):
                 sources[name], whole = methods[name](family)
                 checks[name] = whole, program

@@ -80,6 +80,9 @@ def _costs(circuits: Circuits, evolution: Evolution, axis: str, skipped: frozens
     method = circuits.setting.method
     passes = replace(method, skipped=skipped).passes(evolution.truncate)
     program = apply_passes(evolution.program(axis, 1, 1), passes)
+    # The real state's flags leave that much less room for batches.
+    if coin := circuits.compiled(axis, "off", "rotation").registers.get("coin"):
+        program = replace(program, registers={**program.registers, "coin": coin})
     # Before double phase, a lone repeat runs both halves of the time.
     twice = method.signed and "double-phase" in skipped and len(evolution.cycle) == 1
     return np.array(price(program, method.lowering, (circuits.loops * (1 + twice)).tolist()))

@@ -38,9 +38,6 @@ def to_xir(program: Program) -> str:
     return "\n".join(lines) + "\n"
 
 
-to_text = to_xir
-
-
 def _layer(op: Layer, names: list[str]) -> Iterator[str]:
     """The layer's heading, then its rows."""
     if isinstance(op, Prepare):

@@ -60,7 +60,7 @@ def plot_reconstruction(spectrum: Mapping[str, Floats], report: Mapping[str, Any
 
 def plot_savings(rows: Sequence[Mapping[str, Any]], title: str = "") -> "Figure":
     """Each row has a `name`, and the `longest` and `total` Toffolis that are left after it."""
-    drawing = figure(10, 1.4 + 0.36 * len(rows), title)
+    drawing = figure(11, 1.4 + 0.36 * len(rows), title)
     panels = drawing.subplots(1, 2, sharey=True)
     for panel, key, label in zip(
         panels, ("longest", "total"), ("the longest circuit", "all shots"), strict=True
@@ -77,7 +77,7 @@ def plot_savings(rows: Sequence[Mapping[str, Any]], title: str = "") -> "Figure"
             )
         panel.set(
             xscale="log",
-            xlim=(floor, max(values) * (max(values) / floor) ** 0.36),
+            xlim=(floor, max(values) * (max(values) / floor) ** 0.55),
             xlabel=f"Toffolis in {label}",
         )
         panel.tick_params(axis="x", which="minor", labelbottom=False)

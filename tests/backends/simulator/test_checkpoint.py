@@ -12,7 +12,7 @@ from tests.backends.simulator import plain
 from xascc.backends.simulator import signal
 from xascc.backends.simulator.engine import Engine
 from xascc.errors import InputError
-from xascc.ir.printer import to_text
+from xascc.ir.printer import to_xir
 
 # Two sectors and two branches.
 PROGRAM = plain.random_program(
@@ -97,7 +97,7 @@ def test_ctrl_c_anywhere_resumes_to_the_same_bits(tmp_path, monkeypatch, name, o
 
 
 def test_a_killed_run_resumes_on_another_processor(tmp_path):
-    (tmp_path / "program.xir").write_text(to_text(PROGRAM))
+    (tmp_path / "program.xir").write_text(to_xir(PROGRAM))
     command = [sys.executable, "-c", CHILD, str(tmp_path)]
     assert subprocess.run([*command, "die"]).returncode == -signals.SIGKILL
     assert len(list((tmp_path / "run").iterdir())) == 2  # the ninth, and the start of the tenth

@@ -20,7 +20,7 @@ import numpy as np
 from xascc.arrays import Complexes
 from xascc.errors import InputError, XasccError
 from xascc.files import check_directory
-from xascc.ir.printer import to_text
+from xascc.ir.printer import to_xir
 from xascc.ir.program import Program
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Position:
 
 
 def fingerprint(program: Program, *options: object) -> str:
-    return hashlib.sha256(f"{options}\n{to_text(program)}".encode()).hexdigest()
+    return hashlib.sha256(f"{options}\n{to_xir(program)}".encode()).hexdigest()
 
 
 class Checkpoint:

@@ -1,0 +1,42 @@
+"""Regenerates docs/paper.md and its figures from the bundled examples: python benchmarks/paper.py
+
+It takes about a quarter of an hour on two cores. The page's words are in paper_page/page.md.
+"""
+
+import re
+from pathlib import Path
+
+import jinja2
+from paper_page import cluster, convergence
+
+from xascc.chem.threads import serial_blas
+from xascc.resources.paper import PaperModel
+from xascc.resources.published import TABLE, savings
+
+HERE = Path(__file__).parent
+DOCS = HERE.parent / "docs"
+
+
+def scientific(value):
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def main():
+    (DOCS / "figures").mkdir(exist_ok=True)
+    with serial_blas():
+        small = convergence.measure(DOCS / "figures")
+        large = cluster.measure(DOCS / "figures")
+    environment = jinja2.Environment(
+        undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
+    )
+    environment.filters["e"] = scientific
+    page = environment.from_string((HERE / "paper_page" / "page.md").read_text())
+    table = [(n, row, PaperModel(n)) for n, row in TABLE.items()]
+    (DOCS / "paper.md").write_text(
+        re.sub(" +\n", "\n", page.render(table=table, savings=savings(), **small, **large))
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,103 @@
+"""The paper's simulations: its two spectra, and the error against each parameter."""
+
+from copy import copy
+
+import numpy as np
+
+import xascc
+from xascc.driver.checking import simulated
+from xascc.driver.chemistry import lines_of, problem_of, system_of
+from xascc.driver.design import Builder, Design, base_price
+from xascc.driver.setting import Setting
+from xascc.passes.price import price
+from xascc.report.plots import figure
+from xascc.spectrum.transform import errors_by_length, kernel
+from xascc.units import HARTREE_EV
+
+# example: the paper's τ, and the step at which the other parameters are scanned
+SYSTEMS = {"n2-valence": (np.pi / 6, np.pi / 16), "li4mn2o-11": (np.pi / 4, np.pi / 8)}
+J_MAX = (10, 25, 50, 100)
+RANKS, STEPS, BITS = (2, 4, 6, 8, 10, 14), (1 / 16, 1 / 8, 1 / 4, 1 / 2), (10, 12, 14, 16)
+SCAN_TIME = 100.0
+
+
+def paper_setting(example):
+    job = xascc.load_job(example, preset="paper")
+    return Setting(job, problem_of(system_of(job.system), job.system, job.compile.seed))
+
+
+def design_of(setting, fragments, step, time, **options):
+    setting = copy(setting)
+    setting.options = setting.options.model_copy(update=options)
+    evolution = Builder(setting, setting.fit(fragments), base_price(setting)).evolution(step)
+    return Design(evolution, 10_000, 1, round(time / (2 * step)), evolution.constants)
+
+
+def longest(design, points):
+    evolution = design.evolution
+    programs = [
+        evolution.rounded(axis, design.determinants, points * design.stride) for axis in design.references
+    ]
+    return max(price(program, evolution.setting.method.lowering)[0] for program in programs)
+
+
+class Bench:
+    def __init__(self, example):
+        self.setting = setting = paper_setting(example)
+        lines = {axis: lines_of(setting.problem, axis, setting.broadening) for axis in setting.problem.axes}
+        self.exact = setting.broadened(lines, setting.energies)
+
+    def run(self, design):
+        """The simulated spectrum and its error, for the signal cut off after each time."""
+        setting, problem = self.setting, self.setting.problem
+        times, signal = design.interval * np.arange(design.points + 1), 0
+        for axis, found in simulated(design, dict.fromkeys(design.references, "off")).items():
+            phases = np.exp(-1j * (design.references[axis] - problem.ground_energy) * times)
+            signal = signal + problem.axes[axis].strength * found.overlaps * phases
+        weights = kernel(setting.energies, design.interval, design.points, setting.broadening)
+        return np.cumsum((weights * signal).real, axis=1), errors_by_length(weights, signal, self.exact)
+
+    def error(self, fragments, step, **options):
+        return self.run(design_of(self.setting, fragments, step, SCAN_TIME, **options))[1][-1]
+
+
+def measure(figures):
+    drawing, results = figure(10, 3.8), {}
+    for panel, (example, (interval, step)) in zip(drawing.subplots(1, 2), SYSTEMS.items(), strict=True):
+        bench = Bench(example)
+        setting, n = bench.setting, bench.setting.orbitals
+        spectra, errors = bench.run(design_of(setting, n, interval / 2, 2 * max(J_MAX) * interval))
+        for j in J_MAX[:3]:
+            panel.plot(setting.energies * HARTREE_EV, spectra[:, 2 * j], lw=1.1, label=f"j_max = {j}")
+        panel.plot(setting.energies * HARTREE_EV, bench.exact, "k--", lw=1, label="exact")
+        panel.set(title=example, xlabel="Photon energy (eV)", ylabel="Intensity (atomic units)")
+        panel.legend(frameon=False)
+        by_rules = design_of(setting, n, np.pi / 16, 50 * np.pi)
+        ruled = bench.run(by_rules)[1]
+        enough = int(np.argmax(ruled <= max(0.1, ruled.min())))
+        results[example] = {
+            "j_max": [errors[2 * j] for j in J_MAX],
+            "rank": [bench.error(rank, step) for rank in RANKS],
+            "step": [bench.error(n, np.pi * each) for each in STEPS],
+            "bits": [bench.error(n, step, diagonal_bits=bits, givens_bits=min(bits, 13)) for bits in BITS],
+            "units": [4 * np.pi / 2**bits / step for bits in BITS],
+            "rules": (longest(by_rules, by_rules.points), ruled[-1]),
+            "cut": (longest(by_rules, enough), ruled[enough]),
+            "ours": xascc.run(example).report,
+        }
+    drawing.savefig(figures / "spectra.png")
+    gains = {
+        (second, bool(skipped)): xascc.compile(
+            "n2",
+            check="estimate",
+            double_measurement=second,
+            skip_passes=skipped,
+            fragments=4,
+            step=0.5,
+            max_time=70,
+        ).report["double_measurement"]["gain"]
+        for second in ("undo", "swap")
+        for skipped in ([], ["double-phase"])
+    }
+    scans = {"j_max": J_MAX, "rank": RANKS, "step": [np.pi * each for each in STEPS], "bits": BITS}
+    return {"small": results, "scans": scans, "gains": gains}
