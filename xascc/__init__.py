@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from xascc.backends.qasm import to_qasm
     from xascc.backends.qir import to_bitcode, to_qir
     from xascc.backends.qiskit import to_qiskit
-    from xascc.chem.crystal import cut_cluster
+    from xascc.chem.cluster import cut_cluster
     from xascc.chem.objects import from_pyscf
     from xascc.driver.api import compile, run
     from xascc.driver.circuits import Circuit
@@ -36,7 +36,7 @@ _HOMES = {
     "backends.qasm": ("to_qasm",),
     "backends.qir": ("to_bitcode", "to_qir"),
     "backends.qiskit": ("to_qiskit",),
-    "chem.crystal": ("cut_cluster",),
+    "chem.cluster": ("cut_cluster",),
     "chem.objects": ("from_pyscf",),
     "driver.api": ("compile", "run"),
     "driver.circuits": ("Circuit",),

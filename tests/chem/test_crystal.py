@@ -9,7 +9,8 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from tests.command import xascc
-from xascc.chem.crystal import cut_cluster, distinct_sites, read_cif
+from xascc.chem.cluster import cut_cluster, distinct_sites
+from xascc.chem.crystal import read_cif
 from xascc.chem.molecule import build_system
 from xascc.chem.xyz import read_xyz
 from xascc.errors import InputError

@@ -10,7 +10,7 @@ import typer
 from xascc.errors import InputError
 
 if TYPE_CHECKING:
-    from xascc.chem.crystal import Cluster, Site
+    from xascc.chem.cluster import Cluster, Site
 
 
 def cluster(
@@ -41,7 +41,8 @@ def cluster(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """List a crystal's sites, or cut a cluster around one and write its job."""
-    from xascc.chem.crystal import cut_cluster, distinct_sites, read_cif
+    from xascc.chem.cluster import cut_cluster, distinct_sites
+    from xascc.chem.crystal import read_cif
 
     cutting = any(option is not None for option in (site, output, shells, radius, basis, spin))
     if not (cutting or remove or active or charge):
@@ -88,7 +89,7 @@ def _show_sites(sites: list["Site"], notes: tuple[str, ...], as_json: bool) -> N
 
 
 def _show_cluster(cut: "Cluster", output: Path | None, as_json: bool) -> None:
-    from xascc.chem.crystal import JOB_FILE
+    from xascc.chem.cluster import JOB_FILE
 
     if as_json:
         keys = ("formula", "edge", "basis", "charge", "spin", "active", "orbitals", "notes")

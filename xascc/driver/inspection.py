@@ -93,7 +93,8 @@ def _xyz(path: Path) -> dict[str, Any]:
 
 
 def _cif(path: Path) -> dict[str, Any]:
-    from xascc.chem.crystal import distinct_sites, read_cif
+    from xascc.chem.cluster import distinct_sites
+    from xascc.chem.crystal import read_cif
 
     crystal = read_cif(path, majority=True)
     sites = [
