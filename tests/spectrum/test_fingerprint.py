@@ -9,8 +9,9 @@ from scipy.special import voigt_profile
 from tests.command import xascc
 from xascc.errors import InputError
 from xascc.report.fingerprint_plot import fingerprint, plot_fingerprint
-from xascc.spectrum.fingerprint import FitOptions, fit_mix
+from xascc.spectrum.fingerprint import fit_mix
 from xascc.spectrum.measured import Spectrum
+from xascc.spectrum.mix_model import FitOptions
 
 # Lines as (energy, strength).
 A = np.array([(556, 1), (559, 0.5), (566, 0.3)])

@@ -43,7 +43,7 @@ def fingerprint(
 ) -> None:
     """Fit a measured spectrum as a non-negative mix of computed ones."""
     from xascc.report import fingerprint_plot
-    from xascc.spectrum.fingerprint import FitOptions
+    from xascc.spectrum.mix_model import FitOptions
 
     result = fingerprint_plot.fingerprint(
         measured,

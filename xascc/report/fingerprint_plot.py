@@ -14,8 +14,10 @@ import numpy as np
 
 from xascc import files
 from xascc.errors import InputError
-from xascc.spectrum.fingerprint import CONFIDENCE, Fingerprint, FitOptions, fit_mix
+from xascc.spectrum.fingerprint import Fingerprint, fit_mix
 from xascc.spectrum.measured import Spectrum, read_spectrum
+from xascc.spectrum.mix_intervals import CONFIDENCE
+from xascc.spectrum.mix_model import FitOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
