@@ -22,8 +22,10 @@ from xascc.frontend.metric import Metric
 
 
 def theirs(two_body, steps):
-    options = {"maxiter": steps}
-    return ffsim.linalg.double_factorized(two_body, max_vecs=len(two_body), optimize=True, options=options)
+    couplings, bases, _ = ffsim.linalg.double_factorized_compressed(
+        two_body, max_vecs=len(two_body), options={"maxiter": steps}
+    )
+    return couplings, bases
 
 
 def main():
@@ -52,7 +54,8 @@ def main():
             f"| {name} | {n} | {goal:.4f} | {error:.4f} | {peer:.1f} | {ours:.2f} | {ratios[-1]:.0f} |",
             flush=True,
         )
-    raise SystemExit(min(ratios) < 3)
+    if min(ratios) < 3:
+        sys.exit("Missed: ffsim's error three times sooner.")
 
 
 if __name__ == "__main__":
