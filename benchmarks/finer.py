@@ -5,7 +5,7 @@
 The default ones are chosen by the estimate alone. The finer ones have twice the fragments from another seed,
 half the step, and the other parameters for a third of the tolerance. Both are simulated whole, in single
 precision. Their difference is the default's error, give or take that of the finer ones.
-The default job, li4mn2o-18, takes about an hour on two cores.
+The default job, li4mn2o-18, takes an estimated hour on two cores.
 """
 
 import argparse
