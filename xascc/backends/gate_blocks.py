@@ -1,13 +1,13 @@
 """What the emitters share: a program as gates, with the qubits and measurements of each block."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from xascc.ir.blocks import non_gates, spliced, tally
 from xascc.ir.expand import to_gates
 from xascc.ir.gates import Gate
-from xascc.ir.ops import Call, Layer, Op, Repeat
-from xascc.ir.program import MAIN, Program
+from xascc.ir.ops import Call, Op, Repeat
+from xascc.ir.program import MAIN, Program, layers
 from xascc.support.errors import InputError
 
 MAX_WRITTEN_GATES = 30_000_000
@@ -30,15 +30,16 @@ class GateBlocks:
     """
 
     def __init__(self, program: Program) -> None:
-        if any(isinstance(op, Layer) for op in set(program.operations())):
+        if any(layers(program)):
             program = to_gates(program)
         blocks: dict[str, tuple[Op, ...]] = {}
         self.footprints: dict[str, Footprint] = {}
         for name in program.order:
             block = program.blocks[name]
-            changed = {op: new for op in set(block) if (new := _whole_rounds(op, blocks)) is not None}
-            if changed:
-                block = tuple(new for op in block for new in changed.get(op, (op,)))
+            others = non_gates(block).items()
+            block = spliced(
+                block, {i: new for i, op in others if (new := _whole_rounds(op, blocks)) is not None}
+            )
             if block or name == MAIN:
                 blocks[name] = block
                 self.footprints[name] = self._footprint(block)
@@ -55,7 +56,7 @@ class GateBlocks:
         for name, block in self.blocks.items():
             sizes[name] = sum(
                 times * sum(sizes[callee] if inlined(callee) else 1 for callee in targets(op)) or times
-                for op, times in Counter(block).items()
+                for op, times in tally(block).items()
             )
         if sizes[MAIN] > MAX_WRITTEN_GATES:
             raise InputError(
@@ -64,7 +65,7 @@ class GateBlocks:
             )
 
     def _footprint(self, block: tuple[Op, ...]) -> Footprint:
-        ops = set(block)
+        ops = tally(block)
         gates = [op for op in ops if isinstance(op, Gate)]
         inner = [self.footprints[callee] for op in ops for callee in targets(op)]
         qubits = {qubit for part in (gates, inner) for each in part for qubit in each.qubits}

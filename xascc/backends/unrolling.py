@@ -1,10 +1,10 @@
 """What formats with no loops, or with no branches, need of a program."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from xascc.backends.gate_blocks import GateBlocks, targets
+from xascc.ir.blocks import tally
 from xascc.ir.gates import Gate
 from xascc.ir.ops import Call, Op, Repeat
 from xascc.ir.program import MAIN
@@ -27,7 +27,7 @@ def length(layout: GateBlocks, inlined: Callable[[str], bool]) -> int:
     for name, block in layout.blocks.items():
         sizes[name] = sum(
             times * _rounds(op) * (sum(sizes[each] if inlined(each) else 1 for each in targets(op)) or 1)
-            for op, times in Counter(block).items()
+            for op, times in tally(block).items()
         )
     return sizes[MAIN]
 

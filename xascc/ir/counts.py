@@ -1,11 +1,12 @@
 """What a program costs. A block is counted once, and its count multiplied."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xascc.ir.blocks import tally
 from xascc.ir.expand import expand
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import BasisChange, Call, Diagonal, Op, Prepare, Repeat
@@ -60,13 +61,13 @@ def gate_counts_by_steps(program: Program, steps: Sequence[int]) -> list[Counter
     return totals(program, _gate_weights(program), steps)
 
 
-def _gate_weights(program: Program) -> Callable[[Op], Counter[str]]:
+def _gate_weights(program: Program) -> Callable[[Op], Mapping[str, int]]:
     gradient = program.register("gradient")
 
-    def gates_of(op: Op) -> Counter[str]:
+    def gates_of(op: Op) -> Mapping[str, int]:
         if isinstance(op, Gate):
             apart = KINDS[op.name].cost == "rotation" and op.qubits[0] in gradient
-            return Counter({"gradient" if apart else op.name: 1})
+            return {"gradient" if apart else op.name: 1}
         if isinstance(op, Prepare):
             return Counter(ry=len(op.amplitudes) - 1)
         if isinstance(op, BasisChange):
@@ -81,21 +82,20 @@ def _gate_weights(program: Program) -> Callable[[Op], Counter[str]]:
 
 
 def totals(
-    program: Program, weigh: Callable[[Op], Counter[str]], steps: Sequence[int] = ()
+    program: Program, weigh: Callable[[Op], Mapping[str, int]], steps: Sequence[int] = ()
 ) -> list[Counter[str]]:
     """`weigh` summed over the gates and layers that run: as is, or with each of `steps` in the loop."""
     known: dict[str, Counter[str]] = {}
 
     def total_of(block: Iterable[Op]) -> Counter[str]:
         total: Counter[str] = Counter()
-        for op, times in Counter(block).items():
+        for op, times in tally(block).items():
             if isinstance(op, Repeat):
-                parts = [(known[callee], number) for callee, number in op.calls()]
+                for callee, number in op.calls():
+                    total.update({key: value * number * times for key, value in known[callee].items()})
             else:
-                parts = [(known[op.block] if isinstance(op, Call) else weigh(op), 1)]
-            for part, number in parts:
-                for key, value in part.items():
-                    total[key] += value * number * times
+                for key, value in (known[op.block] if isinstance(op, Call) else weigh(op)).items():
+                    total[key] += value * times
         return total
 
     for name in program.order[:-1]:

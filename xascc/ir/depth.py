@@ -5,137 +5,155 @@ out. Blocks compose by the max-plus product, so a long repeat takes a logarithmi
 """
 
 from collections import Counter
-from collections.abc import Callable
-from functools import reduce
-from itertools import cycle, islice
+from collections.abc import Callable, Iterable
+from functools import cache, reduce
+from itertools import chain, cycle, islice
+from typing import Any
 
 import numpy as np
 
+from xascc.ir.blocks import non_gates
 from xascc.ir.clifford_t import expansion
 from xascc.ir.expand import expand
 from xascc.ir.gates import KINDS, Gate
-from xascc.ir.ops import BasisChange, Call, Prepare, Repeat
+from xascc.ir.ops import BasisChange, Call, Op, Prepare, Repeat
 from xascc.ir.program import MAIN, Program
-from xascc.support.arrays import Floats, Ints
+from xascc.support.arrays import Floats
 
-_Paths = tuple[Ints, Floats]  # the qubits that a block touches, and paths[out, in] among them
-_Rule = Callable[[Floats, Gate], None]  # lengthens the paths by one gate
+_Paths = tuple[list[int], Floats]  # the qubits that a block touches, and paths[out, in] among them
+_Rows = list[Any]  # each qubit's longest path; while a block is summarised, an array of one from each qubit
+_Join = tuple[int, int, int]  # two qubits, perhaps the same, take the longer of their paths, and so much more
+_Rule = Callable[[Gate], list[_Join]]
 _FEW_RUNS = 4  # a summary costs about as much as so many walks through its block
+_SHORT = 200  # gates, which are walked through in less time than their summary is applied
 
 
 def toffoli_depth(program: Program) -> int:
-    return _depth(program, _toffoli_step)
+    return _depth(program, _toffoli_joins)
 
 
 def t_depth(program: Program, rotation: int = 0) -> int:
     """With each Toffoli as the T gates that expand-toffolis gives it, and each `rotation` as so many."""
 
-    def step(paths: Floats, gate: Gate) -> None:
+    def joins(gate: Gate) -> list[_Join]:
         if KINDS[gate.name].cost == "rotation":
-            paths[gate.qubits[0]] += rotation
-        _t_step(paths, gate)
+            return [(gate.qubits[0], gate.qubits[0], rotation)]
+        return _t_joins(gate)
 
-    return _depth(program, step if rotation else _t_step)
+    return _depth(program, joins)
 
 
-def _depth(program: Program, step: _Rule) -> int:
-    return int(_Walker(program, step).walk(MAIN, np.zeros((program.qubits, 1))).max(initial=0))
+def _depth(program: Program, rule: _Rule) -> int:
+    rows = [0.0] * program.qubits
+    _Walker(program, rule).walk(MAIN, rows)
+    return int(max(rows, default=0))
 
 
 class _Walker:
-    """`paths` has one column for the program itself, and one for each qubit while a block is summarised."""
+    """Its methods lengthen `rows` in place. Qubits may share an array, so no array is ever changed."""
 
-    def __init__(self, program: Program, step: _Rule) -> None:
-        self.program, self.step = program, step
+    def __init__(self, program: Program, rule: _Rule) -> None:
+        self.program, self.rule = program, cache(rule)
         self.summaries: dict[str, _Paths] = {}
+        self.identity = np.where(np.eye(program.qubits, dtype=bool), 0.0, -np.inf)
         self.runs = Counter({MAIN: 1})  # or a few more, where a repeat stops within its cycle
         for name in reversed(program.order):
-            for op in program.blocks[name]:
+            for op in non_gates(program.blocks[name]).values():
                 if isinstance(op, Call):
                     self.runs[op.block] += self.runs[name]
                 elif isinstance(op, Repeat):
                     for each in op.blocks:
                         self.runs[each] += self.runs[name] * -(-op.count // len(op.blocks))
 
-    def walk(self, name: str, paths: Floats) -> Floats:
-        for op in self.program.blocks[name]:
-            if isinstance(op, Gate):
-                self.step(paths, op)
-            elif isinstance(op, Call):
-                paths = self.call(op.block, paths)
+    def walk(self, name: str, rows: _Rows) -> None:
+        block, done = self.program.blocks[name], 0
+        for index, op in non_gates(block).items():
+            self.gates(block[done:index], rows)
+            done = index + 1
+            if isinstance(op, Call):
+                self.call(op.block, rows)
             elif isinstance(op, Repeat):
-                paths = self.repeat(op, paths)
-            elif not isinstance(op, Prepare | BasisChange):
-                for each in expand(op):
-                    self.step(paths, each)
-        return paths
+                self.repeat(op, rows)
+            elif not isinstance(op, Gate | Prepare | BasisChange):
+                self.gates(expand(op), rows)
+        self.gates(block[done:], rows)
 
-    def call(self, name: str, paths: Floats) -> Floats:
+    def gates(self, gates: Iterable[Op], rows: _Rows) -> None:
+        longer: Any = max if _is_plain(rows) else np.maximum
+        for a, b, more in chain.from_iterable(map(self.rule, gates)):
+            row = rows[a]
+            if row is not rows[b]:
+                row = longer(row, rows[b])
+            rows[a] = rows[b] = row + more if more else row
+
+    def call(self, name: str, rows: _Rows) -> None:
         if name not in self.summaries:
-            if self.runs[name] <= _FEW_RUNS and paths.shape[1] == 1:
-                return self.walk(name, paths)
-            whole = self.walk(name, _identity(len(paths)))
-            touched = np.flatnonzero((whole != _identity(len(paths))).any(axis=1))
-            self.summaries[name] = touched, whole[np.ix_(touched, touched)]
-        touched, inner = self.summaries[name]
-        paths[touched] = _product(inner, paths[touched])
-        return paths
+            block = self.program.blocks[name]
+            if (len(block) <= _SHORT and not non_gates(block)) or (
+                self.runs[name] <= _FEW_RUNS and _is_plain(rows)
+            ):
+                self.walk(name, rows)
+                return
+            whole = self.matrix(self.walk, name)
+            touched = np.flatnonzero((whole != self.identity).any(axis=1))
+            self.summaries[name] = touched.tolist(), whole[np.ix_(touched, touched)]
+        qubits, inner = self.summaries[name]
+        for qubit, row in zip(qubits, _after(inner, [rows[qubit] for qubit in qubits]), strict=True):
+            rows[qubit] = row
 
-    def repeat(self, op: Repeat, paths: Floats) -> Floats:
-        if op.count <= len(paths) and paths.shape[1] == 1:  # cheaper than one product of whole matrices
+    def repeat(self, op: Repeat, rows: _Rows) -> None:
+        if op.count <= len(rows) and _is_plain(rows):  # cheaper than one product of whole matrices
             for name in islice(cycle(op.blocks), op.count):
-                paths = self.walk(name, paths) if self.only_calls(name) else self.call(name, paths)
-            return paths
-        calls = [self.call(name, _identity(len(paths))) for name in op.blocks]
+                (self.walk if self.only_calls(name) else self.call)(name, rows)
+            return
+        calls = [self.matrix(self.call, name) for name in op.blocks]
         rounds, rest = divmod(op.count, len(calls))
         power = reduce(lambda first, then: _product(then, first), calls)
         while rounds:
             if rounds & 1:
-                paths = _product(power, paths)
+                rows[:] = _after(power, rows)
             power, rounds = _product(power, power), rounds >> 1
         for call in calls[:rest]:
-            paths = _product(call, paths)
-        return paths
+            rows[:] = _after(call, rows)
+
+    def matrix(self, through: Callable[[str, _Rows], None], name: str) -> Floats:
+        rows = list(self.identity)
+        through(name, rows)
+        return np.array(rows)
 
     def only_calls(self, name: str) -> bool:
         return all(isinstance(op, Call) for op in self.program.blocks[name])
 
 
-def _toffoli_step(paths: Floats, gate: Gate) -> None:
-    if len(gate.qubits) > 1:
-        _join(paths, gate.qubits, KINDS[gate.name].cost == "toffoli")
+def _toffoli_joins(gate: Gate) -> list[_Join]:
+    return _joins(gate.qubits, KINDS[gate.name].cost == "toffoli")
 
 
-def _t_step(paths: Floats, gate: Gate) -> None:
-    if gate.name in ("t", "tdg", "and"):
-        paths[gate.qubits[-1]] += 1
+def _t_joins(gate: Gate) -> list[_Join]:
     if gate.name == "ccx":
-        for each in expansion(gate):
-            _t_step(paths, each)
-    elif len(gate.qubits) > 1:
-        _join(paths, gate.qubits, gate.name in ("and", "unand"))
-    if gate.name == "unand":
-        paths[gate.qubits[-1]] += 1
+        return [join for each in expansion(gate) for join in _t_joins(each)]
+    own, joins = [(gate.qubits[-1], gate.qubits[-1], 1)], _joins(gate.qubits, gate.name in ("and", "unand"))
+    return own * (gate.name in ("t", "tdg", "and")) + joins + own * (gate.name == "unand")
 
 
-def _join(paths: Floats, qubits: tuple[int, ...], counted: bool) -> None:
-    *controls, target = qubits
-    row = paths[target]
-    for control in controls:
-        np.maximum(row, paths[control], out=row)
-    if counted:
-        row += 1
-    for control in controls:
-        paths[control] = row
+def _joins(qubits: tuple[int, ...], counted: bool) -> list[_Join]:
+    if len(qubits) < 3:
+        return [(qubits[0], qubits[1], counted)] if len(qubits) == 2 else []
+    a, b, target = qubits
+    return [(a, target, 0), (b, target, counted), (a, target, 0)]
 
 
-def _identity(size: int) -> Floats:
-    return np.where(np.eye(size, dtype=bool), 0.0, -np.inf)
+def _is_plain(rows: _Rows) -> bool:
+    return isinstance(rows[0], float)
+
+
+def _after(paths: Floats, rows: _Rows) -> _Rows:
+    if rows and _is_plain(rows):
+        return list((paths + rows).max(axis=1).tolist())
+    return list(_product(paths, np.array(rows))) if rows else []
 
 
 def _product(left: Floats, right: Floats) -> Floats:
-    if right.shape[1] == 1:
-        return np.asarray((left + right.T).max(axis=1, keepdims=True, initial=-np.inf))
     result = np.full((len(left), right.shape[1]), -np.inf)
     for k in range(len(right)):
         np.maximum(result, left[:, k, None] + right[k], out=result)

@@ -10,30 +10,27 @@ from xascc.ir.ops import (
     BasisChange,
     Diagonal,
     Givens,
+    Layer,
     Multiplexor,
-    Op,
     Prepare,
     Rotations,
     SpinTurn,
     system_qubit,
 )
-from xascc.ir.program import Program
+from xascc.ir.program import Program, with_layers
 from xascc.support.errors import InputError
 
 
 def to_gates(program: Program) -> Program:
     """The same program with only gates, calls and repeats."""
 
-    def rule(op: Op) -> Iterator[Op]:
+    def rule(op: Layer) -> Iterator[Gate]:
         if isinstance(op, Prepare | BasisChange):
             needed = "synthesize-state" if isinstance(op, Prepare) else "givens"
             raise InputError(f"a fragment-level program has no gates yet: run the pass {needed} first")
-        if isinstance(op, Rotations):
-            yield from expand(op)
-        else:
-            yield op
+        return expand(op)
 
-    return program.rewritten(rule)
+    return with_layers(program, rule)
 
 
 def expand(op: Rotations) -> Iterator[Gate]:

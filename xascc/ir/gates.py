@@ -74,4 +74,7 @@ def measure(qubit: int, bit: int) -> Gate:
 
 def inverse(gates: Iterable[Gate]) -> list[Gate]:
     """The gates that undo these."""
-    return [each.inverse() for each in reversed(list(gates))]
+    return list(map(_inverse, reversed(list(gates))))
+
+
+_inverse = lru_cache(maxsize=1 << 18)(Gate.inverse)

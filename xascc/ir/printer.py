@@ -7,7 +7,7 @@ import numpy as np
 
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import BasisChange, Call, Diagonal, Givens, Layer, Op, Prepare, Repeat, SpinTurn, to_units
-from xascc.ir.program import Program
+from xascc.ir.program import Program, distinct
 from xascc.support.arrays import Floats
 
 FORMAT_VERSION = 2
@@ -47,7 +47,7 @@ def to_xir(program: Program) -> str:
         head, *rows = _layer(op, names)
         return "\n".join([f"  {head} {{", *(f"    {row}" for row in rows), "  }"])
 
-    lines = [f"xir {max(map(_version, set(program.operations())), default=1)}"]
+    lines = [f"xir {max(map(_version, distinct(program)), default=1)}"]
     lines += [f"register {name} {size}" for name, size in program.registers.items()]
     lines.append(f"outputs {program.outputs}")
     for name in program.order:

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from types import MappingProxyType
 from typing import Literal
 
+from xascc.ir.blocks import Block as Block
+from xascc.ir.blocks import indexed, non_gates, spliced, substituted, tally
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import BasisChange, Call, Layer, Op, Prepare, Repeat
 from xascc.support.errors import InputError
@@ -13,11 +16,10 @@ from xascc.support.errors import InputError
 MAIN = "main"
 
 Level = Literal["fragment", "rotation", "toffoli"]
-Block = tuple[Op, ...]
 
 
 def callees(block: Block) -> Iterator[str]:
-    for op in block:
+    for op in non_gates(block).values():
         if isinstance(op, Call):
             yield op.block
         elif isinstance(op, Repeat):
@@ -38,7 +40,7 @@ class Program:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "registers", MappingProxyType(dict(self.registers)))
-        blocks = {name: tuple(block) for name, block in self.blocks.items()}
+        blocks = {name: indexed(block) for name, block in self.blocks.items()}
         object.__setattr__(self, "blocks", MappingProxyType(blocks))
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -85,16 +87,13 @@ class Program:
     @cached_property
     def level(self) -> Level:
         """The highest level of any of its operations."""
+        if kinds := set(map(type, layers(self))):
+            return (
+                "fragment" if any(issubclass(kind, Prepare | BasisChange) for kind in kinds) else "rotation"
+            )
         gradient = self.register("gradient")
-        level: Level = "toffoli"
-        for op in set(self.operations()):
-            if isinstance(op, Prepare | BasisChange):
-                return "fragment"
-            if isinstance(op, Layer) or (
-                isinstance(op, Gate) and KINDS[op.name].cost == "rotation" and op.qubits[0] not in gradient
-            ):
-                level = "rotation"
-        return level
+        turned = (op for op in distinct(self) if isinstance(op, Gate) and KINDS[op.name].cost == "rotation")
+        return "toffoli" if all(op.qubits[0] in gradient for op in turned) else "rotation"
 
     def rewritten(self, rule: Callable[[Op], Iterable[Op]]) -> "Program":
         """The program with each operation replaced by what `rule` makes of it."""
@@ -108,6 +107,32 @@ class Program:
             raise ValueError("main must have exactly one repeat")
         main = tuple(replace(op, count=count) if isinstance(op, Repeat) else op for op in main)
         return replace(self, blocks={**self.blocks, MAIN: main})
+
+
+def distinct(program: Program) -> Iterator[Op]:
+    """The program's operations, with those that are equal once a block."""
+    return chain.from_iterable(tally(program.blocks[name]) for name in program.order)
+
+
+def layers(program: Program) -> Iterator[Layer]:
+    """The program's layers, as they are written."""
+    others = (op for name in program.order for op in non_gates(program.blocks[name]).values())
+    return (op for op in others if isinstance(op, Layer))
+
+
+def with_layers(program: Program, rule: Callable[[Layer], Iterable[Op]]) -> Program:
+    """As `rewritten`, for a rule that keeps all but layers."""
+
+    def changed(block: Block) -> Block:
+        others = non_gates(block).items()
+        return spliced(block, {index: tuple(rule(op)) for index, op in others if isinstance(op, Layer)})
+
+    return replace(program, blocks={name: changed(program.blocks[name]) for name in program.order})
+
+
+def with_substitutes(program: Program, rule: Callable[[Op], Iterable[Op]]) -> Program:
+    """As `rewritten`, for a rule that makes the same of equal operations."""
+    return replace(program, blocks={name: substituted(program.blocks[name], rule) for name in program.order})
 
 
 def fresh_name(stem: str, taken: Container[str]) -> str:

@@ -7,6 +7,7 @@ from typing import get_args
 
 import numpy as np
 
+from xascc.ir.blocks import tally
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import (
     Axis,
@@ -50,13 +51,17 @@ def check(program: Program) -> None:
     """Raise `InvalidProgramError` at the first rule that the program breaks."""
     check_registers(program)
     _require(MAIN in program.blocks, "there is no block named main")
+    sound: set[Op] = set()
     for name, block in program.blocks.items():
         _require(NAME.fullmatch(name), f"{name!r} is not a name for a block")
-        for op in dict.fromkeys(block):
+        for op in tally(block):
+            if op in sound:
+                continue
             try:
                 _check(op, program)
             except InvalidProgramError as error:
                 raise InvalidProgramError(error.reason, name, op) from None
+            sound.add(op)
     depth: dict[str, int] = {}
     for name in program.order:
         depth[name] = 1 + max((depth[callee] for callee in callees(program.blocks[name])), default=0)
@@ -139,8 +144,9 @@ def _check(op: Op, program: Program) -> None:
 
 def _check_qubits(qubits: Iterable[int], program: Program) -> None:
     seen: set[int] = set()
+    size = program.qubits
     for qubit in qubits:
-        _require(0 <= qubit < program.qubits, f"there is no qubit {qubit}")
+        _require(0 <= qubit < size, f"there is no qubit {qubit}")
         _require(qubit not in seen, "an operation names a qubit twice")
         seen.add(qubit)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from xascc.ir.ops import BasisChange, Diagonal, Givens, Prepare
-from xascc.ir.program import Program
+from xascc.ir.program import Program, layers
 from xascc.support.errors import InputError
 
 
@@ -26,7 +26,7 @@ class Pass(ABC):
         """The new program. The same input must always give the same output."""
 
     def needs_rotation_level(self, program: Program) -> None:
-        kinds = {type(op) for op in program.operations()}
+        kinds = {type(op) for op in layers(program)}
         missing = [
             name for kind, name in ((Prepare, "synthesize-state"), (BasisChange, "givens")) if kind in kinds
         ]
@@ -39,8 +39,8 @@ class Pass(ABC):
     def needs_fragment_level(self, program: Program) -> None:
         self.needs_layers(program)
         # The frontend may write links as fixed-point rotations, among diagonal layers that are not yet so.
-        rotations = {op.bits for op in program.operations() if isinstance(op, Givens)}
-        rounded = any(isinstance(op, Diagonal) and op.bits for op in program.operations())
+        rotations = {op.bits for op in layers(program) if isinstance(op, Givens)}
+        rounded = any(isinstance(op, Diagonal) and op.bits for op in layers(program))
         if None in rotations or (rotations and rounded):
             raise InputError(f"{self.name} works at the fragment level: it must come before givens")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from xascc.ir.clifford_t import PATTERNS, expansion
 from xascc.ir.gates import Gate
-from xascc.ir.program import Program
+from xascc.ir.program import Program, with_substitutes
 from xascc.passes.base import Pass
 
 
@@ -15,6 +15,6 @@ class ExpandToffolis(Pass):
     name = "expand-toffolis"
 
     def apply(self, program: Program) -> Program:
-        return program.rewritten(
-            lambda op: expansion(op) if isinstance(op, Gate) and op.name in PATTERNS else (op,)
+        return with_substitutes(
+            program, lambda op: expansion(op) if isinstance(op, Gate) and op.name in PATTERNS else (op,)
         )

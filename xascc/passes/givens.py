@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from xascc.ir.decompose import decompose
-from xascc.ir.ops import BasisChange, Givens, Op
-from xascc.ir.program import Program
+from xascc.ir.ops import BasisChange, Givens, Layer, Op
+from xascc.ir.program import Program, with_layers
 from xascc.passes.base import Pass
 from xascc.passes.sequences import same
 
@@ -23,7 +23,7 @@ class DecomposeGivens(Pass):
         self.needs_layers(program)
         known: list[tuple[BasisChange, Givens]] = []
 
-        def rule(op: Op) -> Iterator[Op]:
+        def rule(op: Layer) -> Iterator[Op]:
             if not isinstance(op, BasisChange):
                 yield op
                 return
@@ -33,4 +33,4 @@ class DecomposeGivens(Pass):
                 known.extend([(op.inverse(), found.inverse()), (op, found)])
             yield found
 
-        return program.rewritten(rule)
+        return with_layers(program, rule)

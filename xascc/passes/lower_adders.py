@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from xascc.ir.blocks import non_gates, spliced, substituted
 from xascc.ir.gates import KINDS, Gate, gate
 from xascc.ir.ops import Call, Diagonal, Givens, Multiplexor, Op, Rotations, SpinTurn
-from xascc.ir.program import MAIN, Block, Program, fresh_name
+from xascc.ir.program import MAIN, Block, Program, distinct, fresh_name, layers, with_substitutes
 from xascc.passes.arithmetic.adder import Workspace, measured
 from xascc.passes.arithmetic.diagonal import diagonal
 from xascc.passes.arithmetic.lanes import Lanes
@@ -43,7 +44,7 @@ class LowerAdders(Pass):
 
     def workspace(self, program: Program) -> Workspace:
         first = program.register("work").start
-        widths = [_width(op) for op in program.operations() if isinstance(op, Rotations)]
+        widths = [_width(op) for op in layers(program) if isinstance(op, Rotations)]
         cap = 2 * program.orbitals + SPARE_QUBITS if self.qubits is None else self.qubits
         space = Workspace(first, cap - first - max(max(widths, default=0) - 2, 0), program.blocks, True)
         if not self.parallel:
@@ -52,7 +53,7 @@ class LowerAdders(Pass):
 
     def apply(self, program: Program) -> Program:
         self.needs_rotation_level(program)
-        for op in program.operations():
+        for op in distinct(program):
             if isinstance(op, Rotations) and op.bits is None:
                 raise InputError(f"{self.name} needs fixed-point angles: truncate must come first")
             if isinstance(op, Gate) and KINDS[op.name].cost == "rotation":
@@ -67,19 +68,21 @@ class LowerAdders(Pass):
             blocks[name] = tuple(ops)
             return Call(name)
 
-        def lower(block: Block) -> Iterator[Op]:
-            for op in runs(block):
-                if isinstance(op, list):
-                    yield from multiplexors(space, op)
+        def lower(block: Block) -> Block:
+            changes: dict[int, Block] = {}
+            starts = runs(block)
+            for index, op in non_gates(block).items():
+                if isinstance(op, Multiplexor):
+                    changes[index] = tuple(multiplexors(space, starts[index])) if index in starts else ()
                 elif isinstance(op, Diagonal | Givens | SpinTurn):
                     if (key := op.key()) not in calls:
                         calls[key] = outlined(type(op).__name__.lower(), _additions(space, op))
-                    yield calls[key]
-                else:
-                    yield measured(op) if isinstance(op, Gate) else op
+                    changes[index] = (calls[key],)
+            erased = substituted(block, lambda op: [measured(op) if isinstance(op, Gate) else op])
+            return spliced(erased, changes)
 
         for name in program.order:
-            blocks[name] = tuple(lower(program.blocks[name]))
+            blocks[name] = lower(program.blocks[name])
         if space.gradient:
             blocks[MAIN] = (outlined("make_gradient", space.preparation()), *blocks[MAIN])
         registers = {**program.registers, "work": space.used, "gradient": len(space.gradient)}
@@ -92,22 +95,21 @@ class LowerAdders(Pass):
 
 def unmeasured(program: Program) -> Program:
     """The program with a Toffoli in place of each measured uncomputation."""
-    return program.rewritten(
-        lambda op: [gate("unand", *op.qubits) if isinstance(op, Gate) and op.name == "erase" else op]
+    return with_substitutes(
+        program, lambda op: [gate("unand", *op.qubits) if isinstance(op, Gate) and op.name == "erase" else op]
     )
 
 
-def runs(block: Block) -> list[Op | list[Multiplexor]]:
-    """The block with its multiplexors gathered into the runs that are lowered together."""
-    items: list[Op | list[Multiplexor]] = []
-    for op in block:
-        if not isinstance(op, Multiplexor):
-            items.append(op)
-        elif items and isinstance(items[-1], list) and continues(items[-1][-1], op):
-            items[-1].append(op)
-        else:
-            items.append([op])
-    return items
+def runs(block: Block) -> dict[int, list[Multiplexor]]:
+    """The block's multiplexors, gathered into the runs that are lowered together, by where those start."""
+    found: dict[int, list[Multiplexor]] = {}
+    run: list[Multiplexor] = []
+    for index, op in non_gates(block).items():
+        if isinstance(op, Multiplexor):
+            if not (run and block[index - 1] is run[-1] and continues(run[-1], op)):
+                run = found[index] = []
+            run.append(op)
+    return found
 
 
 def _additions(space: Workspace, op: Diagonal | Givens | SpinTurn) -> Iterator[Op]:

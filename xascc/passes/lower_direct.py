@@ -9,7 +9,7 @@ from xascc.ir.counts import totals
 from xascc.ir.expand import expand
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import BasisChange, Call, Diagonal, Givens, Layer, Multiplexor, Op, Prepare
-from xascc.ir.program import Block, Program, fresh_name
+from xascc.ir.program import Block, Program, fresh_name, with_substitutes
 from xascc.passes.arithmetic import direct
 from xascc.passes.arithmetic.adder import measured
 from xascc.passes.base import Pass
@@ -52,7 +52,7 @@ class LowerDirect(Pass):
                 blocks[calls[key].block] = tuple(_gates(op, ancillas))
             yield calls[key]
 
-        outer = program.rewritten(rule).blocks
+        outer = with_substitutes(program, rule).blocks
         gates = {op for block in blocks.values() for op in block if isinstance(op, Gate)}
         top = max([work.stop, *(max(each.qubits) + 1 for each in gates)])
         registers = {**program.registers, "work": top - work.start}

@@ -1,9 +1,9 @@
 """The pass merge-rotations."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
+from xascc.ir.blocks import non_gates, spliced
 from xascc.ir.ops import BasisChange, Diagonal, Op, Repeat, SpinTurn
 from xascc.ir.program import Block, Program, callees
 from xascc.passes.base import Pass
@@ -23,23 +23,30 @@ class MergeRotations(Pass):
 
     def apply(self, program: Program) -> Program:
         self.needs_fragment_level(program)
-        blocks = {name: tuple(merged(program.blocks[name])) for name in program.order}
+        blocks = {name: _merged(program.blocks[name]) for name in program.order}
         heads: dict[frozenset[str], list[_Movable]] = {}
         for cycle in _private_cycles(program):
             heads[cycle] = head = _head([blocks[name] for name in sorted(cycle)])
             blocks.update({name: _turned(blocks[name], head) for name in cycle})
 
-        def wrapped(block: Block) -> Iterator[Op]:
-            for op in block:
-                head = heads.get(frozenset(op.blocks), []) if isinstance(op, Repeat) else []
-                yield from (*head, op, *(layer.inverse() for layer in reversed(head)))
+        def wrapped(op: Op) -> Block:
+            head = heads.get(frozenset(op.blocks), []) if isinstance(op, Repeat) else []
+            return *head, op, *(layer.inverse() for layer in reversed(head))
 
-        return replace(program, blocks={name: tuple(merged(wrapped(ops))) for name, ops in blocks.items()})
+        for name, block in blocks.items():
+            blocks[name] = _merged(spliced(block, {i: wrapped(op) for i, op in non_gates(block).items()}))
+        return replace(program, blocks=blocks)
+
+
+def _merged(block: Block) -> Block:
+    movable = any(isinstance(op, _Movable) for op in non_gates(block).values())
+    return tuple(merged(block)) if movable else block
 
 
 def _private_cycles(program: Program) -> list[frozenset[str]]:
     """The sets of blocks that are repeated together and used in no other way."""
-    uses = {(isinstance(op, Repeat), frozenset(callees((op,)))) for op in set(program.operations())}
+    ops = (op for name in program.order for op in non_gates(program.blocks[name]).values())
+    uses = {(isinstance(op, Repeat), frozenset(callees((op,)))) for op in ops}
     return [
         names
         for repeated, names in uses

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from xascc.ir.counts import Counts, count
 from xascc.ir.ops import Op, Prepare, Rotations
-from xascc.ir.program import Program
+from xascc.ir.program import Program, layers, with_layers
 from xascc.ir.verifier import check
 from xascc.passes.base import Pass
 from xascc.passes.givens import DecomposeGivens
@@ -76,11 +76,11 @@ def _fixed_point(program: Program, truncate: Truncate) -> Program:
     def rule(op: Op) -> Sequence[Op]:
         return list(truncate.round(op)) if isinstance(op, Rotations) and not op.bits else [op]
 
-    if any(isinstance(op, Prepare) for op in program.operations()):
+    if any(isinstance(op, Prepare) for op in layers(program)):
         program = SynthesizeState().apply(program)
     if program.level == "fragment":
         program = DecomposeGivens().apply(program)
-    return program.rewritten(rule)
+    return with_layers(program, rule)
 
 
 def _level(stage: Stage) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from xascc.ir.gates import Gate
 from xascc.ir.ops import TEST, Op, Repeat
-from xascc.ir.program import MAIN, Program
+from xascc.ir.program import MAIN, Program, layers
 from xascc.passes.base import Pass
 from xascc.passes.plugins import Guarded, applied
 from xascc.passes.table import BUILT_IN, PIPELINE
@@ -85,4 +85,4 @@ def _frame(program: Program) -> tuple[list[object], int]:
 
 
 def _fixed_point(program: Program) -> bool:
-    return all(getattr(op, "bits", 0) is not None for op in program.operations())
+    return all(getattr(op, "bits", 0) is not None for op in layers(program))

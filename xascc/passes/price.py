@@ -33,27 +33,23 @@ def price(program: Program, lowering: Lowering, loops: Sequence[int] = ()) -> li
     if isinstance(lowering, LowerDirect):
         return lowering.price(program, loops)
     space = lowering.workspace(program)
-    first_of_run = {
-        run[0]: run for name in program.order for run in runs(program.blocks[name]) if isinstance(run, list)
-    }
+    first_of_run = {run[0]: run for name in program.order for run in runs(program.blocks[name]).values()}
     known: dict[tuple[object, ...], int] = {}
     each_and = 1 if lowering.feed_forward else 2
 
-    def weigh(op: Op) -> Counter[str]:
+    def weigh(op: Op) -> int:
         if isinstance(op, Multiplexor):
             ops = Counter(multiplexors(space, first_of_run[op])) if op in first_of_run else Counter()
-            return Counter(
-                toffoli=sum(_lowered(space, each, each_and) * number for each, number in ops.items())
-            )
+            return sum(_lowered(space, each, each_and) * number for each, number in ops.items())
         if isinstance(op, SpinTurn):
-            return Counter(toffoli=each_and * spin_turn_toffolis(op))
+            return each_and * spin_turn_toffolis(op)
         if isinstance(op, Diagonal | Givens):
             if (key := op.key()) not in known:
                 known[key] = _diagonal(space, op) if isinstance(op, Diagonal) else _givens(space, op)
-            return Counter(toffoli=each_and * known[key])
-        return Counter(toffoli=_lowered(space, op, each_and))
+            return each_and * known[key]
+        return _lowered(space, op, each_and)
 
-    return [total["toffoli"] for total in totals(program, weigh, loops)]
+    return [total["toffoli"] for total in totals(program, lambda op: {"toffoli": weigh(op)}, loops)]
 
 
 def _lowered(space: Workspace, op: Op, each_and: int) -> int:

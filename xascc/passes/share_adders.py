@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from xascc.ir.ops import Diagonal, Form, Givens
-from xascc.ir.program import Program
+from xascc.ir.program import Program, with_layers
 from xascc.passes.base import Pass
 
 
@@ -15,7 +15,7 @@ class PairGivens(Pass):
 
     def apply(self, program: Program) -> Program:
         self.needs_rotation_level(program)
-        return program.rewritten(lambda op: [replace(op, paired=True) if isinstance(op, Givens) else op])
+        return with_layers(program, lambda op: [replace(op, paired=True) if isinstance(op, Givens) else op])
 
 
 @dataclass(frozen=True)
@@ -41,4 +41,4 @@ class SumTerms(Pass):
 
 
 def _with_form(program: Program, form: Form) -> Program:
-    return program.rewritten(lambda op: [replace(op, form=form) if isinstance(op, Diagonal) else op])
+    return with_layers(program, lambda op: [replace(op, form=form) if isinstance(op, Diagonal) else op])

@@ -8,8 +8,8 @@ from itertools import product
 
 from xascc.ir.clifford_t import FINEST_BITS, as_rotation, multiplied, simplest
 from xascc.ir.gates import KINDS, Gate, gate
-from xascc.ir.ops import Call, Layer, Op
-from xascc.ir.program import Block, Program, fresh_name
+from xascc.ir.ops import Call, Op
+from xascc.ir.program import Block, Program, fresh_name, layers, with_substitutes
 from xascc.passes.base import Pass
 from xascc.support.errors import InputError, XasccError
 
@@ -34,7 +34,7 @@ class SynthesizeRotations(Pass):
             raise InputError(f"{self.name} takes from {FEWEST_BITS} to {MOST_BITS} bits")
 
     def apply(self, program: Program) -> Program:
-        if any(isinstance(op, Layer) for op in set(program.operations())):
+        if any(layers(program)):
             raise InputError(f"{self.name} works on gates: lower-adders or lower-direct must come first")
         blocks: dict[str, Block] = {}
         calls: dict[Gate, Call] = {}
@@ -50,7 +50,7 @@ class SynthesizeRotations(Pass):
                     blocks[calls[op].block] = self.gates(op)
                 yield calls[op]
 
-        rewritten = program.rewritten(rule)
+        rewritten = with_substitutes(program, rule)
         return replace(rewritten, blocks={**blocks, **rewritten.blocks})
 
     def gates(self, op: Gate) -> tuple[Gate, ...]:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xascc.ir.blocks import indexed
 from xascc.ir.gates import Gate, gate, inverse
 from xascc.ir.ops import Call, Multiplexor, Op, Prepare
-from xascc.ir.program import Block, Program, fresh_name
+from xascc.ir.program import Block, Program, fresh_name, layers, with_layers
 from xascc.passes.arithmetic.isometry import sparse_state
 from xascc.passes.arithmetic.multiplexors import controlled_swap
 from xascc.passes.base import Pass
@@ -29,7 +30,7 @@ class SynthesizeState(Pass):
 
     def apply(self, program: Program) -> Program:
         self.needs_layers(program)
-        states = [op for op in dict.fromkeys(program.operations()) if isinstance(op, Prepare)]
+        states = [op for op in dict.fromkeys(layers(program)) if isinstance(op, Prepare)]
         plain = (
             not self.symmetry or any(op.undo for op in states) or {"work", "coin"} & set(program.registers)
         )
@@ -46,16 +47,23 @@ class SynthesizeState(Pass):
 
         blocks: dict[str, Block] = {}
         calls: dict[Op, Call] = {}
+        made: dict[tuple[object, ...], list[Gate | Multiplexor]] = {}
         for op in states:
-            terms = halves.get(op, (op.patterns, op.amplitudes))
-            ops = sparse_state(op.qubits, *terms, ancilla, most, from_zero=len(states) == 1 and not op.undo)
-            if op in halves:
-                ops += _symmetrize(op.qubits, first - 2, first - 1, ancilla)
+            if (key := replace(op, undo=False).key()) not in made:
+                terms, alone = halves.get(op, (op.patterns, op.amplitudes)), len(states) == 1 and not op.undo
+                made[key] = sparse_state(op.qubits, *terms, ancilla, most, from_zero=alone)
+                if op in halves:
+                    made[key] += _symmetrize(op.qubits, first - 2, first - 1, ancilla)
             name = fresh_name("undo_state" if op.undo else "make_state", {*program.blocks, *blocks})
-            blocks[name] = tuple([each.inverse() for each in reversed(ops)] if op.undo else ops)
+            blocks[name] = _undone(made[key]) if op.undo else indexed(made[key])
             calls[op] = Call(name)
-        rewritten = program.rewritten(lambda op: [calls.get(op, op)])
+        rewritten = with_layers(program, lambda op: [calls.get(op, op)])
         return replace(rewritten, registers=registers, blocks={**rewritten.blocks, **blocks})
+
+
+def _undone(ops: Sequence[Gate | Multiplexor]) -> Block:
+    inverses = {op: op.inverse() for op in set(ops)}
+    return indexed(map(inverses.__getitem__, reversed(ops)))
 
 
 def _half(op: Prepare) -> tuple[Ints, Floats | Complexes] | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from xascc.ir.ops import Diagonal, Givens, Multiplexor, Op, SpinTurn, rounded
-from xascc.ir.program import Program
+from xascc.ir.program import Program, with_layers
 from xascc.ir.verifier import MAX_BITS
 from xascc.passes.base import Pass
 from xascc.support.errors import InputError
@@ -28,7 +28,7 @@ class Truncate(Pass):
 
     def apply(self, program: Program) -> Program:
         self.needs_rotation_level(program)
-        return program.rewritten(self.round)
+        return with_layers(program, self.round)
 
     def round(self, op: Op) -> Iterator[Op]:
         if isinstance(op, Givens):

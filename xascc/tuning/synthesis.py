@@ -5,7 +5,6 @@ an outcome by at most 2Rε. The spectrum is a weighted sum of such means. No err
 """
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from xascc.ir.counts import totals
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import Op
-from xascc.ir.program import Program
+from xascc.ir.program import Program, distinct
 from xascc.measurement.shot_plan import ShotPlan
 from xascc.measurement.transform import kernel
 from xascc.passes.synthesize_rotations import FEWEST_BITS, MOST_BITS, is_exact, word
@@ -52,14 +51,14 @@ def estimated_change(plan: ShotPlan, changes: Floats) -> Floats:
 def word_counts(program: Program, loops: Ints) -> Ints:
     """The rotations that Clifford+T gates cannot make exactly, with each count of the loop."""
 
-    def weigh(op: Op) -> Counter[str]:
-        return Counter(words=1) if isinstance(op, Gate) and not is_exact(op.angle) else Counter()
+    def weigh(op: Op) -> dict[str, int]:
+        return {"words": 1} if isinstance(op, Gate) and not is_exact(op.angle) else {}
 
     return np.array([total["words"] for total in totals(program, weigh, loops.tolist())])
 
 
 def gradient_t_gates(program: Program, bits: int) -> int:
     """The T gates that the rotations of a Toffoli-level program become. Each of those runs once."""
-    gates = (op for op in set(program.operations()) if isinstance(op, Gate))
+    gates = (op for op in set(distinct(program)) if isinstance(op, Gate))
     words = (word(op.angle, bits) for op in gates if KINDS[op.name].cost == "rotation")
     return sum(name in ("t", "tdg") for names in words for name in names)

@@ -5,11 +5,11 @@ rotation that it is near. Any other T gate stays, as the phase that it is.
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from xascc.ir.blocks import indexed, tally
 from xascc.ir.clifford_t import EIGHTHS, LETTERS, PATTERNS, as_rotation, expansion, multiplied
 from xascc.ir.gates import Gate, gate, rotation
 from xascc.ir.ops import TEST, Call, Op, Repeat
@@ -29,7 +29,7 @@ def raised(listing: Listing) -> tuple[Listing, float]:
     """The listing with no T gate, and a bound on its distance from the original in the operator norm."""
     blocks, origins, distances = {}, {}, {}
     for name, block in listing.blocks.items():
-        if any(isinstance(op, Gate) and op.name in _T for op in set(block)):
+        if any(isinstance(op, Gate) and op.name in _T for op in tally(block)):
             ops: list[Op] = []
             places: list[int] = []
             index, distances[name] = 0, 0.0
@@ -45,7 +45,7 @@ def raised(listing: Listing) -> tuple[Listing, float]:
         return listing.line(block, origins[block][index] if block in origins else index)
 
     program = listing.program and replace(
-        listing.program, blocks={name: tuple(ops) for name, ops in blocks.items()}
+        listing.program, blocks={name: indexed(ops) for name, ops in blocks.items()}
     )
     distance = summed(listing.blocks, lambda name, _: distances.get(name, 0.0)) if distances else 0.0
     return replace(listing, blocks=blocks, line=line, program=program), distance
@@ -60,17 +60,17 @@ def raised_program(program: Program) -> tuple[Program, float]:
 def t_count(listing: Listing) -> int:
     """The T and T† gates that one shot runs."""
 
-    def own(_: str, ops: Counter[Op]) -> int:
+    def own(_: str, ops: Mapping[Op, int]) -> int:
         return sum(times for op, times in ops.items() if isinstance(op, Gate) and op.name in _T)
 
     return int(summed(listing.blocks, own))
 
 
-def summed(blocks: Mapping[str, Sequence[Op]], own: Callable[[str, Counter[Op]], float]) -> float:
+def summed(blocks: Mapping[str, Sequence[Op]], own: Callable[[str, Mapping[Op, int]], float]) -> float:
     """What each block has of its `own`, times how often it runs."""
     totals: dict[str, float] = {}
     for name, block in blocks.items():
-        ops = Counter(block)
+        ops = tally(block)
         totals[name] = own(name, ops)
         for op, times in ops.items():
             if isinstance(op, Call | Repeat):
@@ -175,7 +175,7 @@ def _measured_at_once(
 
     def block_passes(name: str) -> bool:
         if name not in idle:
-            idle[name] = all(map(passes, set(blocks[name])))
+            idle[name] = all(map(passes, tally(blocks[name])))
         return idle[name]
 
     ops, order = list(blocks[MAIN]), list(places)

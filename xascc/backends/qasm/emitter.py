@@ -7,6 +7,7 @@ from typing import Literal
 from xascc.backends.formats import DIALECTS
 from xascc.backends.gate_blocks import GateBlocks, routine_name
 from xascc.backends.unrolling import measured_last
+from xascc.ir.blocks import tally
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import Call, Op, Repeat
 from xascc.ir.program import MAIN, Program
@@ -77,7 +78,7 @@ class QasmWriter:
     def _body(self, block: str, depth: int, in_gate: bool) -> str:
         ops = self.layout.blocks[block]
         wire = ("q{}" if in_gate else "q[{}]").format
-        texts = {op: self.statement(op, depth, in_gate, wire) for op in set(ops)}
+        texts = {op: self.statement(op, depth, in_gate, wire) for op in tally(ops)}
         return "\n".join(map(texts.__getitem__, ops))
 
     def statement(self, op: Op, depth: int, in_gate: bool, wire: Callable[[int], str]) -> str:

@@ -9,7 +9,7 @@ from itertools import groupby
 from xascc.ir.expand import expand
 from xascc.ir.gates import KINDS, Gate
 from xascc.ir.ops import TEST, Call, Op, Repeat, Rotations
-from xascc.ir.program import MAIN, Program
+from xascc.ir.program import MAIN, Program, distinct
 
 _LAYERS = {
     "make_gradient": "Prepare the phase gradient",
@@ -88,7 +88,7 @@ def structure(program: Program) -> Structure:
 class _Outline:
     def __init__(self, program: Program) -> None:
         self.program, self.counted = program, "toffoli" if program.level == "toffoli" else "rotation"
-        if any(isinstance(op, Gate) and KINDS[op.name].cost == "t" for op in set(program.operations())):
+        if any(isinstance(op, Gate) and KINDS[op.name].cost == "t" for op in distinct(program)):
             self.counted = "t" if program.level == "toffoli" else self.counted
         self.owners = [name for name, size in program.registers.items() for _ in range(size)]
         self.known: dict[str, tuple[set[int], int]] = {}

@@ -1,8 +1,10 @@
 """A listing as a stream of steps. Calls are written out, as a block's bounds prove nothing. Loops stay."""
 
-from collections import Counter
 from collections.abc import Sequence
+from itertools import compress, starmap
+from operator import is_not
 
+from xascc.ir.blocks import non_gates, tally
 from xascc.ir.gates import Gate
 from xascc.ir.ops import BasisChange, Call, Op, Prepare, Repeat
 from xascc.ir.program import MAIN
@@ -57,9 +59,8 @@ def flatten(listing: Listing) -> Stream:
 
     for name, block in listing.blocks.items():
         start, done = listing.starts[name], 0
-        others = [index for index, op in enumerate(block) if type(op) is not Gate]
         parts = []
-        for index in [*others, len(block)]:
+        for index in [*non_gates(block), len(block)]:
             if done < index:
                 gates = list(map(gate_step, block[done:index]))
                 parts.append(Stream(gates, list(range(start + done, start + index))))
@@ -83,9 +84,8 @@ def identical(first: Stream, second: Stream) -> bool:
 
     def same(a: Stream, b: Stream) -> bool:
         if (a, b) not in equal:
-            if len(a.steps) != len(b.steps) or not all(
-                x is y or alike(x, y) for x, y in zip(a.steps, b.steps, strict=True)
-            ):
+            others = compress(zip(a.steps, b.steps, strict=True), map(is_not, a.steps, b.steps))
+            if len(a.steps) != len(b.steps) or not all(starmap(alike, others)):
                 return False
             equal.add((a, b))
         return True
@@ -103,7 +103,7 @@ def toffolis(listing: Listing) -> int:
     totals: dict[str, int] = {}
     for name, block in listing.blocks.items():
         total = 0
-        for op, times in Counter(block).items():
+        for op, times in tally(block).items():
             if isinstance(op, Gate):
                 total += times * (op.name in ("ccx", "and", "unand"))
             elif isinstance(op, Call | Repeat):

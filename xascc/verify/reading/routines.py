@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from xascc.ir.blocks import Block, indexed
 from xascc.ir.gates import KINDS, Gate, gate, measure, rotation
 from xascc.ir.ops import Call, Op, Repeat
 from xascc.ir.program import MAIN, callees
@@ -87,7 +88,7 @@ def link(main: Body, source: str, qubits: int, outputs: Mapping[int, int], lengt
 class _Linker:
     def __init__(self, source: str, qubits: int, outputs: Mapping[int, int], budget: int) -> None:
         self.source, self.qubits, self.outputs, self.budget = source, qubits, outputs, budget
-        self.blocks: dict[str, list[Op]] = {}
+        self.blocks: dict[str, Block] = {}
         self.lines: dict[str, array[int]] = {}
         self.bound: dict[tuple[Body, tuple[int, ...]], str] = {}
         self.heights: dict[str, int] = {}
@@ -123,7 +124,7 @@ class _Linker:
             ops.append(op)
             lines.append(line)
         name = self.bound[body, wires] = f"{body.name}#{len(self.blocks)}" if depth else MAIN
-        self.blocks[name], self.lines[name] = ops, lines
+        self.blocks[name], self.lines[name] = indexed(ops), lines
         self.heights[name] = 1 + max(
             (self.heights[each] for each in callees(tuple(known.values()))), default=0
         )
