@@ -108,6 +108,44 @@ def test_couplings_are_the_off_diagonal_product(random_hamiltonian, dense_matrix
     assert bitmasks.pick(keys, sums, Sector(hamiltonian).keys()) == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.parametrize("kept", [0.9, 0.3, 0.02])
+def test_a_cutoff_drops_just_the_terms_under_it(random_hamiltonian, dense_matrix, kept):
+    hamiltonian = random_hamiltonian(6, (4, 2))
+    state, matrix = random_state(hamiltonian, share=0.2), dense_matrix(hamiltonian)
+    terms = (matrix - np.diag(np.diag(matrix))) * state.dense().ravel()
+    cutoff = 1.0001 * np.quantile(abs(terms[abs(terms) > 1e-12]), 1 - kept)
+    keys, sums = slater.coupled(hamiltonian, state.alpha, state.beta, state.amplitudes, cutoff)
+    expected = np.sum(terms * (abs(terms) > cutoff), axis=1)
+    assert bitmasks.pick(keys, sums, Sector(hamiltonian).keys()) == pytest.approx(expected, abs=1e-12)
+
+
+def test_couplings_have_their_signs_across_many_orbitals(random_hamiltonian):
+    hamiltonian = random_hamiltonian(36, (3, 2))
+    alpha, beta = (np.array([bitmasks.mask(each)]) for each in ((0, 20, 35), (1, 34)))
+    ups, downs, sums = (each[::7] for each in slater.reached(hamiltonian, alpha, beta, np.ones(1), 0.0))
+    column = slater.operator(hamiltonian, ups, downs)(np.eye(1, len(ups))[0])
+    assert sums[1:] == pytest.approx(column[1:], abs=1e-12)
+    assert slater.diagonal(hamiltonian, ups[::-1], downs[::-1])[-1] == pytest.approx(column[0])
+
+
+def test_a_determinant_outside_a_state_couples_as_in_pyscfs_matrix(random_hamiltonian, dense_matrix):
+    from xascc.chem.determinants import kernels
+
+    hamiltonian = random_hamiltonian(6, (4, 2))
+    state, matrix = random_state(hamiltonian, share=0.3), dense_matrix(hamiltonian)
+    vector = state.dense().ravel()
+    grouped = [
+        (strings, starts, others, state.amplitudes[members])
+        for strings, (_, starts, members, others) in map(
+            slater.groups, (state.alpha, state.beta), (state.beta, state.alpha)
+        )
+    ]
+    field = slater.field(hamiltonian, state.alpha[0], state.beta[0])
+    rest = bitmasks.unpack(Sector(hamiltonian).keys()[vector == 0])
+    sums, _ = kernels.outside(field, slater.plain(hamiltonian.two_body), np.ones((6, 6)), *grouped, *rest)
+    assert sums == pytest.approx((matrix @ vector)[vector == 0], abs=1e-12)
+
+
 @pytest.mark.parametrize(("n", "electrons"), [*SPACES, (7, (4, 3))])
 def test_spin_functions_are_an_orthonormal_basis_of_the_right_spin(random_hamiltonian, n, electrons):
     basis = spin.SpinBasis(electrons, spin.configurations(Sector(random_hamiltonian(n, electrons)).keys()))

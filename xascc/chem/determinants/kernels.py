@@ -13,6 +13,8 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -21,7 +23,8 @@ from xascc.support.arrays import Floats, Ints
 Columns = NDArray[np.int32]
 Groups = tuple[Ints, Ints, Ints, Ints]
 Field = tuple[int, int, float, Floats, Floats]
-Ranked = tuple[Floats, NDArray[np.uint16]]
+Ranked = tuple[Floats, NDArray[np.uint16], Floats]
+Grouped = tuple[Ints, Ints, Ints, Floats]
 
 _LONG_RUN = 4
 
@@ -34,6 +37,20 @@ inlined: Callable[[Any], Any] = numba.njit(cache=True, nogil=True, forceinline=T
 def _bits(typing_context: Any, value: Any) -> Any:
     """The number of set bits."""
     return numba.int64(numba.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """Start to fetch an entry from memory, which will soon be written."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        entry = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        pointer, word = cgutils.voidptr_t, cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(fetch, [builder.bitcast(entry, pointer), word(1), word(3), word(1)])
+
+    return numba.void(array, numba.int64), build
 
 
 @inlined
@@ -105,10 +122,37 @@ def _element(field: Field, g: Floats, a: int, b: int, c: int, d: int) -> float:
 @kernel
 def diagonal(field: Field, alpha: Ints, beta: Ints) -> Floats:
     """⟨D|H|D⟩ of each determinant."""
-    values = np.empty(len(alpha))
-    for i in range(len(alpha)):
-        values[i] = _diagonal(field, alpha[i], beta[i])
+    fock, added = field[3], field[4]
+    values, orbitals = np.empty(len(alpha)), len(added[0])
+    pairs = np.empty((2, orbitals, orbitals))
+    for k in range(orbitals):
+        for p in range(orbitals):
+            pairs[0, k, p], pairs[1, k, p] = added[0, k, k, p], added[1, k, k, p]
+    differing, signs = np.empty(2 * orbitals, dtype=np.uint8), np.empty(2 * orbitals)
+    for i in range(len(alpha)):  # `_diagonal`, with the differing orbitals listed once
+        ups = _differences(alpha[i], field[0], 0, differing, signs)
+        both = _differences(beta[i], field[1], ups, differing, signs)
+        value = field[2]
+        for j in range(both):
+            spin, k, up, down = np.uint8(j >= ups), differing[np.uint8(j)], 0.0, 0.0
+            for m in range(np.uint64(ups)):
+                up += signs[m] * pairs[spin, k, differing[m]]
+            for m in range(np.uint64(ups), np.uint64(both)):
+                down += signs[m] * pairs[np.uint8(j < ups), k, differing[m]]
+            value += signs[np.uint8(j)] / 2 * (fock[spin, k, k] + (fock[spin, k, k] + up + down))
+        values[i] = value
     return values
+
+
+@inlined
+def _differences(string: int, reference: int, n: int, orbitals: NDArray[np.uint8], signs: Floats) -> int:
+    """List from place `n` on the orbitals that the string has gained (+1) or lost (−1), and give the end."""
+    differing = string ^ reference
+    while differing:
+        k = _lowest(differing)
+        orbitals[n], signs[n] = k, 2 * (string >> k & 1) - 1
+        differing, n = differing & (differing - 1), n + 1
+    return n
 
 
 @kernel
@@ -185,10 +229,15 @@ def add_one_spin_density(starts: Ints, strings: Ints, vectors: Floats, density: 
 
 
 @inlined
+def _home(slots: Columns, a: int, b: int) -> int:
+    mixed = a * 0x2545F4914F6CDD1D + b
+    return ((mixed ^ mixed >> 32) * 0x5851F42D4C957F2D >> 33) & (len(slots) - 1)
+
+
+@inlined
 def _slot(slots: Columns, alpha: Ints, beta: Ints, a: int, b: int) -> int:
     """Where a hash table holds this determinant's position in `alpha` and `beta`, or else −1."""
-    mixed = a * 0x2545F4914F6CDD1D + b
-    slot = ((mixed ^ mixed >> 32) * 0x5851F42D4C957F2D >> 33) & (len(slots) - 1)
+    slot = _home(slots, a, b)
     while slots[slot] >= 0 and (alpha[slots[slot]] != a or beta[slots[slot]] != b):
         slot = (slot + 1) & (len(slots) - 1)
     return slot
@@ -318,66 +367,110 @@ def add_symmetric_product(
 
 
 @inlined
+def _passed(source: int, target: int) -> int:
+    """The electrons that stay and are passed by an odd number of those that move, which keep their order."""
+    between = source ^ target
+    for shift in (1, 2, 4, 8, 16, 32):
+        between ^= between << shift
+    return _bits(between & source & target)
+
+
+@kernel
+def _single_bounds(field: Field) -> Floats:
+    """[d, spin, q, p] bounds the single excitation of a determinant with d differences from the reference."""
+    fock, added = field[3], field[4]
+    orbitals = len(fock[0])
+    bounds = np.empty((2 * orbitals + 1, 2, orbitals, orbitals))
+    for q in range(orbitals):
+        for p in range(orbitals):
+            total = square = 0.0
+            for kind in range(2):
+                for k in range(orbitals):
+                    total, square = total + abs(added[kind, p, q, k]), square + added[kind, p, q, k] ** 2
+            for d in range(len(bounds)):
+                for spin in range(2):
+                    bounds[d, spin, q, p] = (abs(fock[spin, p, q]) + min(total, (d * square) ** 0.5)) * 1.001
+    return bounds
+
+
+@inlined
 def _excitations(
-    field: Field, ranked: Ranked, a: int, b: int, least: float, made: Ints, values: Floats
+    field: Field, ranked: Ranked, bounds: Floats, a: int, b: int, least: float, made: Ints, values: Floats
 ) -> int:
-    """List the ⟨D|H|a, b⟩ that exceed `least` in size, with the strings of each D, and count them."""
-    integrals, targets = ranked
-    orbitals, n = integrals.shape[1], 0
+    """List the ⟨D|H|a, b⟩ that exceed `least` in size, with the strings of each D, and count them.
+
+    Most moves are blocked, at random. Each is written down, and only kept by counting it, to spare a branch.
+    """
+    integrals, targets, largest = ranked
+    every, n = (2 << integrals.shape[1] - 1) - 1, np.uint64(0)
+    differences = _bits(a ^ field[0]) + _bits(b ^ field[1])
     for spin in range(2):
         own = b if spin else a
-        for q in range(orbitals):
-            if not own >> q & 1:
-                continue
-            for p in range(orbitals):
-                if not own >> p & 1:
-                    values[n] = _sign(own, p, q) * _fock(field, spin, p, q, a, b)
+        waiting = own
+        while waiting:
+            q, waiting, empty = _lowest(waiting), waiting & (waiting - 1), every & ~own
+            while empty:
+                p, empty = _lowest(empty), empty & (empty - 1)
+                if bounds[differences, spin, q, p] > least:
+                    values[n] = _fock(field, spin, p, q, a, b)
                     made[n, spin], made[n, 1 - spin] = own ^ (1 << p) ^ (1 << q), a if spin else b
-                    n += abs(values[n]) > least
+                    n += np.uint64(abs(values[n]) > least)
             for same in range(spin, 2):
                 second = own if same else b
-                for s in range(q if same else orbitals):
-                    if not second >> s & 1:
+                partners = own & ((1 << q) - 1) if same else b
+                while partners:
+                    s, partners = _lowest(partners), partners & (partners - 1)
+                    if largest[same, q, s] <= least:
                         continue
                     for k in range(integrals.shape[3]):
                         value = integrals[same, q, s, k]
                         if abs(value) <= least:
                             break
-                        p, r = np.int64(targets[same, q, s, k]) >> 8, np.int64(targets[same, q, s, k]) & 255  # type: ignore[assignment]
-                        if (own >> p | second >> r) & 1:
-                            continue
-                        moved = own ^ (1 << p) ^ (1 << q)
-                        values[n] = value * _sign(own, p, q) * _sign(moved if same else b, r, s)
-                        if same:
-                            made[n, spin], made[n, 1 - spin] = moved ^ (1 << r) ^ (1 << s), a if spin else b
-                        else:
-                            made[n, 0], made[n, 1] = moved, b ^ (1 << r) ^ (1 << s)
-                        n += 1
-    return n
+                        target = np.int64(targets[same, q, s, k])
+                        one, two = 1 << (target >> 8), 1 << (target & 255)
+                        first, other = own ^ one ^ (1 << q), two ^ (1 << s)
+                        made[n, spin] = first ^ other if same else first
+                        made[n, 1 - spin] = (a if spin else b) if same else b ^ other
+                        values[n] = value
+                        n += np.uint64((own & one) | (second & two) == 0)
+    for k in range(n):
+        values[k] *= 1 - 2 * ((_passed(a, made[k, 0]) + _passed(b, made[k, 1])) & 1)
+    return np.int64(n)  # type: ignore[return-value]
 
 
 @kernel
 def couplings(
-    field: Field, ranked: Ranked, alpha: Ints, beta: Ints, amplitudes: Floats, cutoff: float, room: int
+    field: Field,
+    ranked: Ranked,
+    alpha: Ints,
+    beta: Ints,
+    amplitudes: Floats,
+    cutoff: float,
+    room: int,
+    expected: int,
 ) -> tuple[Ints, Ints, Floats]:
     """The strings of each D, and its sum of the terms ⟨D|H|D_i⟩·c_i with D ≠ D_i that exceed `cutoff`.
 
     The D_i come first. Once `room` determinants are listed, no new one is taken in. `ranked[0][same, q, s]`
     holds, by falling size, the integrals that move electrons of opposite or of the same spin from q and s,
-    and `ranked[1]` their targets as 256·p + r.
+    `ranked[1]` their targets as 256·p + r, and `ranked[2]` the size of the first.
+    The hash table starts with space for `expected` determinants.
     """
     n, most = len(alpha), len(field[3][0]) ** 4 // 8 + 64
     made, values = np.empty((most, 2), dtype=np.int64), np.empty(most)
     new_alpha, new_beta, sums = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
     for i in range(n):
         new_alpha[i], new_beta[i], sums[i] = alpha[i], beta[i], 0.0
-    slots = _hashed(alpha, beta, 4 * n)
+    slots, bounds = _hashed(alpha, beta, min(max(4 * n, expected), room)), _single_bounds(field)
     for i in range(len(alpha)):
         if amplitudes[i] == 0:
             continue
-        count = _excitations(field, ranked, alpha[i], beta[i], cutoff / abs(amplitudes[i]), made, values)
+        least = cutoff / abs(amplitudes[i])
+        count = _excitations(field, ranked, bounds, alpha[i], beta[i], least, made, values)
         if 2 * min(n + count, room) > len(slots):
             slots = _hashed(new_alpha[:n], new_beta[:n], min(2 * (n + count), room))
+        for k in range(count):
+            _prefetch(slots, _home(slots, made[k, 0], made[k, 1]))
         for k in range(count):
             slot = _slot(slots, new_alpha, new_beta, made[k, 0], made[k, 1])
             if slots[slot] >= 0:
@@ -386,37 +479,28 @@ def couplings(
                 new_alpha[n], new_beta[n], sums[n] = made[k, 0], made[k, 1], amplitudes[i] * values[k]
                 slots[slot] = n
                 n += 1
-    return new_alpha[:n].copy(), new_beta[:n].copy(), sums[:n].copy()
+    return new_alpha[:n], new_beta[:n], sums[:n]
 
 
 @kernel
 def outside(
-    field: Field,
-    g: Floats,
-    singles: Floats,
-    state: tuple[Ints, Ints, Ints, Floats],
-    alpha: Ints,
-    beta: Ints,
+    field: Field, g: Floats, singles: Floats, by_alpha: Grouped, by_beta: Grouped, alpha: Ints, beta: Ints
 ) -> tuple[Floats, Floats]:
     """For each D outside the state: Σ_i ⟨D|H|D_i⟩·c_i, and Σ_i c_i² × the weight of the move from D_i to D.
 
-    A double excitation weighs its squared element, and a single one `singles[p, q]`. `state` is the distinct
-    α strings, where the determinants of each start, their rising β strings, and their amplitudes.
+    A double excitation weighs its squared element, and a single one `singles[p, q]`. A `Grouped` is the
+    rising strings of one spin, where each one's determinants start, their other strings and their amplitudes.
     """
-    strings, starts, others, amplitudes = state
+    strings, starts, others, amplitudes = by_alpha
     sums, weights = np.zeros(len(alpha)), np.zeros(len(alpha))
     for k in range(len(alpha)):
         c, d = alpha[k], beta[k]
         for group in range(np.uint64(len(strings))):
             a = strings[group]
             spare = 4 - _bits(a ^ c)
-            if spare < 0:
+            if spare <= 0:
                 continue
-            first, last = starts[group], starts[group + np.uint64(1)]
-            if spare == 0:
-                first += np.searchsorted(others[first:last], d)
-                last = min(last, first + 1)
-            for i in range(np.uint64(first), np.uint64(last)):
+            for i in range(np.uint64(starts[group]), np.uint64(starts[group + np.uint64(1)])):
                 b = others[i]
                 if _bits(b ^ d) <= spare:
                     value, moved = _element(field, g, a, b, c, d), (a ^ c) | (b ^ d)
@@ -425,6 +509,13 @@ def outside(
                         weight = singles[_lowest(moved), _lowest(moved & (moved - 1))]
                     sums[k] += value * amplitudes[i]
                     weights[k] += weight * amplitudes[i] ** 2
+        own = np.searchsorted(by_beta[0], d)  # two α electrons move only among those with the same β string
+        if own < len(by_beta[0]) and by_beta[0][own] == d:
+            for j in range(by_beta[1][own], by_beta[1][own + 1]):
+                if _bits(by_beta[2][j] ^ c) == 4:
+                    term = _same_spin_double(g, by_beta[2][j], c) * by_beta[3][j]
+                    sums[k] += term
+                    weights[k] += term**2
     return sums, weights
 
 

@@ -161,15 +161,16 @@ def strongest(
 ) -> tuple[Ints, Ints, Floats]:
     """The `count` largest sums of `coupled` outside the given determinants, from about `terms` terms."""
     cutoff = max(cutoff_for(hamiltonian, alpha, beta, amplitudes, terms), 1e-9)
-    ups, downs, sums = reached(hamiltonian, alpha, beta, amplitudes, cutoff)
-    new = np.arange(len(alpha), len(sums))
-    if len(new) > count:
-        new = new[np.argpartition(-np.abs(sums[new]), count)[:count]]
+    ups, downs, sums = reached(hamiltonian, alpha, beta, amplitudes, cutoff, int(terms))
+    if len(sums) > len(alpha) + count:
+        new = len(alpha) + np.argpartition(-np.abs(sums[len(alpha) :]), count)[:count]
+    else:
+        new = np.arange(len(alpha), len(sums))
     return ups[new], downs[new], sums[new]
 
 
 def reached(
-    hamiltonian: Hamiltonian, alpha: Ints, beta: Ints, amplitudes: Floats, cutoff: float
+    hamiltonian: Hamiltonian, alpha: Ints, beta: Ints, amplitudes: Floats, cutoff: float, expected: int = 0
 ) -> tuple[Ints, Ints, Floats]:
     """The sums of `coupled` beside their α and β strings, unsorted but with the given determinants first.
 
@@ -181,7 +182,9 @@ def reached(
     alpha, beta, amplitudes = alpha[falling], beta[falling], plain(amplitudes[falling])
     mean = field(hamiltonian, alpha[0], beta[0])
     room = len(alpha) + min(_REACHED, len(alpha) * hamiltonian.orbitals**4)
-    return kernels.couplings(mean, _ranked(hamiltonian), alpha, beta, amplitudes, float(cutoff), room)
+    return kernels.couplings(
+        mean, _ranked(hamiltonian), alpha, beta, amplitudes, float(cutoff), room, expected
+    )
 
 
 def cutoff_for(hamiltonian: Hamiltonian, alpha: Ints, beta: Ints, amplitudes: Floats, terms: float) -> float:
@@ -213,7 +216,8 @@ def _ranked(hamiltonian: Hamiltonian) -> Ranked:
         integrals = double_excitations(hamiltonian).reshape(2, n, n, n * n)
         falling = np.argsort(-np.abs(integrals))
         targets = (np.arange(n)[:, None] << 8 | np.arange(n)).astype(np.uint16).ravel()
-        ranked = plain(np.take_along_axis(integrals, falling, -1)), np.ascontiguousarray(targets[falling])
+        integrals = plain(np.take_along_axis(integrals, falling, -1))
+        ranked = integrals, np.ascontiguousarray(targets[falling]), plain(abs(integrals[..., 0]))
         _RANKED.clear()
         _RANKED[hamiltonian] = ranked
     return ranked

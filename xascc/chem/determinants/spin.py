@@ -70,9 +70,12 @@ class SpinBasis:
         self._signs = bitmasks.interleaving_signs(grouped)  # spins were coupled in order of orbital
 
     def _apply(self, vector: Floats, matrices: list[Floats]) -> Floats:
-        ends = np.cumsum([count * len(matrix) for count, matrix in zip(self._counts, matrices, strict=True)])
-        parts = zip(np.split(vector, ends[:-1]), matrices, strict=True)
-        return np.concatenate([(part.reshape(-1, len(matrix)) @ matrix).ravel() for part, matrix in parts])
+        parts, start = [], 0
+        for count, matrix in zip(self._counts, matrices, strict=True):
+            end = start + count * len(matrix)
+            parts.append((vector[start:end].reshape(count, -1) @ matrix).ravel())
+            start = end
+        return np.concatenate(parts)
 
     def expand(self, coefficients: Floats) -> Floats:
         """The amplitudes of the determinants `keys`."""

@@ -57,14 +57,16 @@ def remainder(
     if len(keys) == bitmasks.count(hamiltonian.orbitals, hamiltonian.electrons):
         return Remainder(energy, 0.0, 0.0, 0.0)
     alpha, beta = bitmasks.unpack(keys)
-    strings, starts = np.unique(alpha, return_index=True)
-    state = strings, np.append(starts, len(keys)), beta, slater.plain(amplitudes)
+    state = [
+        (strings, starts, others, slater.plain(amplitudes[members]))
+        for strings, (_, starts, members, others) in (slater.groups(alpha, beta), slater.groups(beta, alpha))
+    ]
     leading = np.argmax(np.abs(amplitudes))
     field, g = slater.field(hamiltonian, alpha[leading], beta[leading]), slater.plain(hamiltonian.two_body)
     moves = _Moves(hamiltonian, *field[3:])
 
     def terms(ups: Ints, downs: Ints) -> Floats:
-        couplings, chances = kernels.outside(field, g, moves.singles, state, ups, downs)
+        couplings, chances = kernels.outside(field, g, moves.singles, *state, ups, downs)
         gaps = kernels.diagonal(field, ups, downs) - energy
         gain = gains(couplings, gaps)
         return np.array([gain, gain**2 / (gain**2 + couplings**2 + 1e-300)]) * moves.total / chances
