@@ -16,6 +16,7 @@ from xascc.output.result import Result
 from xascc.output.spectrum import simulated_spectrum
 from xascc.support import files
 from xascc.support.clock import Clock
+from xascc.support.garbage import rare_collections
 from xascc.support.progress import shown, task
 from xascc.support.threads import serial_blas
 from xascc.tuning.sites import compile_sites, is_simulated
@@ -23,6 +24,7 @@ from xascc.tuning.sites import compile_sites, is_simulated
 Folder = str | PathLike[str]
 
 
+@rare_collections()
 def build(job: Job, spectrum: bool, systems: list[System] | None = None) -> Result:
     """The whole run. With `spectrum` the circuits are simulated, if that is affordable."""
     clock, measured = Clock(), measured_of(job.spectrum)

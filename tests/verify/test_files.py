@@ -16,6 +16,7 @@ from xascc.ir.printer import to_xir
 from xascc.support.errors import InputError
 from xascc.verify.files import verify_file
 from xascc.verify.lifting import flatten
+from xascc.verify.reading import Listing, read
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -114,6 +115,15 @@ def test_long_steps_are_lifted_a_call_at_a_time(tmp_path, monkeypatch):
     assert verify_file(write(tmp_path, toffolis, "portable"), toffolis).ok
     shorter = with_block(toffolis, "step", toffolis.blocks["step"][1:])
     assert not verify_file(write(tmp_path, shorter, "qir"), rotations).ok
+
+
+def test_long_steps_that_are_written_out_are_still_the_same_gates(tmp_path, monkeypatch):
+    monkeypatch.setattr(flatten, "LONG_BLOCK", 100)
+    _, toffolis = levels()
+    step, expected = toffolis.blocks["step"], flatten.flatten(Listing.of(toffolis))
+    for ops in (step, step[:-1], (*step, step[0]), step[::-1]):
+        found = flatten.flatten(read(write(tmp_path, with_block(toffolis, "step", ops), "portable")))
+        assert flatten.identical(found, expected) == flatten.identical(expected, found) == (ops is step)
 
 
 @pytest.mark.parametrize("kind", ["undo", "swap"])

@@ -20,6 +20,7 @@ from xascc.cli.simulate import simulate
 from xascc.cli.sweep import sweep
 from xascc.cli.verify import verify
 from xascc.support.errors import InputError, XasccError
+from xascc.support.garbage import rare_collections
 
 app = typer.Typer(
     help="Compile a molecule into the fault-tolerant circuits that measure its X-ray absorption spectrum.",
@@ -65,7 +66,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="xascc")
+        with rare_collections():
+            app(prog_name="xascc")
     except XasccError as error:
         print(f"xascc: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xascc.ir.blocks import tally
-from xascc.ir.expand import expand
+from xascc.ir.expand import expand, walsh_coefficients
 from xascc.ir.gates import KINDS, Gate
-from xascc.ir.ops import BasisChange, Call, Diagonal, Op, Prepare, Repeat
+from xascc.ir.ops import BasisChange, Call, Diagonal, Givens, Multiplexor, Op, Prepare, Repeat
 from xascc.ir.program import MAIN, Program
 
 
@@ -75,6 +75,12 @@ def _gate_weights(program: Program) -> Callable[[Op], Mapping[str, int]]:
             return Counter(ry=number, cx=number, h=number)
         if isinstance(op, Diagonal):
             return _diagonal(op)
+        if isinstance(op, Givens):
+            return _givens(op)
+        if isinstance(op, Multiplexor):
+            return +Counter(
+                ry=int(np.count_nonzero(walsh_coefficients(op))), cx=len(op.angles) * bool(op.controls)
+            )
         assert not isinstance(op, Call | Repeat)
         return Counter(each.name for each in expand(op))
 
@@ -105,6 +111,13 @@ def totals(
     loops = [op for op in program.blocks[MAIN] if isinstance(op, Repeat)]
     rest = total_of(op for op in program.blocks[MAIN] if not isinstance(op, Repeat))
     return [rest + total_of(replace(loop, count=int(number)) for loop in loops) for number in steps]
+
+
+def _givens(op: Givens) -> Counter[str]:
+    """The count of `expand(op)`, without making its gates."""
+    gaps = [q - p - 1 for (p, q), angle in zip(op.pairs, op.angles.tolist(), strict=True) if angle]
+    each = 4 * len(gaps)
+    return +Counter(cz=4 * sum(gaps), h=each, cx=each, ry=each, z=2 * int(np.sum(op.signs < 0)))
 
 
 def _diagonal(op: Diagonal) -> Counter[str]:

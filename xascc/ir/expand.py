@@ -18,6 +18,7 @@ from xascc.ir.ops import (
     system_qubit,
 )
 from xascc.ir.program import Program, with_layers
+from xascc.support.arrays import Floats
 from xascc.support.errors import InputError
 
 
@@ -93,13 +94,17 @@ def _spin_turn(op: SpinTurn) -> Iterator[Gate]:
             yield from _hop(a, b, angle)
 
 
-def _multiplexor(op: Multiplexor) -> Iterator[Gate]:
-    """One Ry for each Walsh coefficient of the angles, visited in Gray-code order."""
-    size = len(op.angles)
+def walsh_coefficients(op: Multiplexor) -> Floats:
     walsh = op.angles
     for level in range(len(op.controls)):
         pairs = walsh.reshape(-1, 2, 1 << level)
         walsh = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], axis=1).ravel() / 2
+    return walsh
+
+
+def _multiplexor(op: Multiplexor) -> Iterator[Gate]:
+    """One Ry for each Walsh coefficient of the angles, visited in Gray-code order."""
+    size, walsh = len(op.angles), walsh_coefficients(op)
     for i in range(size):
         code, following = i ^ (i >> 1), ((i + 1) % size) ^ (((i + 1) % size) >> 1)
         if walsh[code]:

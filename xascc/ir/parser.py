@@ -100,8 +100,8 @@ class _Line:
 class _XirParser:
     def __init__(self, text: str, source: str) -> None:
         self.source = source
-        texts = (line.partition("#")[0] for line in text.split("\n"))
-        self.lines = ((number, line) for number, line in enumerate(texts, 1) if line.strip())
+        numbered = enumerate(text.split("\n"), 1)
+        self.lines = ((number, code) for number, line in numbered if (code := line.partition("#")[0]).strip())
         self.number = 1
         self.qubits: dict[str, int] = {}
         self.orbitals = self.layers = 0
@@ -165,15 +165,18 @@ class _XirParser:
         return registers, outputs
 
     def block(self, name: str) -> Iterator[Op]:
-        while (text := self.next_text("}")).strip() != "}":
-            number = self.number
-            op = self.known.get(text)
+        here: dict[str, Op] = {}
+        for number, text in self.lines:
+            self.number, op = number, here.get(text)
             if op is None:
-                op = self.operation(_Line(self.source, number, text))
+                if text.strip() == "}":
+                    return
+                op = self.known.get(text) or self.operation(_Line(self.source, number, text))
                 if self.number == number:
-                    self.known[text] = op
-            self.places.setdefault((name, op), number)
+                    here[text] = self.known[text] = op
+                self.places.setdefault((name, op), number)
             yield op
+        self.next_text("}")
 
     def operation(self, line: _Line) -> Op:
         name = line.take()

@@ -87,10 +87,8 @@ class Program:
     @cached_property
     def level(self) -> Level:
         """The highest level of any of its operations."""
-        if kinds := set(map(type, layers(self))):
-            return (
-                "fragment" if any(issubclass(kind, Prepare | BasisChange) for kind in kinds) else "rotation"
-            )
+        if found := list(layers(self)):
+            return "fragment" if any(isinstance(op, Prepare | BasisChange) for op in found) else "rotation"
         gradient = self.register("gradient")
         turned = (op for op in distinct(self) if isinstance(op, Gate) and KINDS[op.name].cost == "rotation")
         return "toffoli" if all(op.qubits[0] in gradient for op in turned) else "rotation"

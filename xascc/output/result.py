@@ -26,6 +26,7 @@ from xascc.output.tables import spectrum_csv
 from xascc.passes.pipeline import pass_rows, run_passes
 from xascc.support.arrays import Floats
 from xascc.support.clock import Clock
+from xascc.support.garbage import rare_collections
 from xascc.support.progress import task
 from xascc.tuning.circuits import Circuit, Circuits, check_choice
 from xascc.tuning.sites import CompiledSite, site_of
@@ -97,6 +98,7 @@ class Result:
         site, axis = site_of(self._sites, axis)
         return factorization_of(site.circuits, axis)
 
+    @rare_collections()
     def write(
         self,
         output: str | PathLike[str],

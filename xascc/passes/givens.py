@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from xascc.ir.decompose import decompose
 from xascc.ir.ops import BasisChange, Givens, Layer, Op
 from xascc.ir.program import Program, with_layers
 from xascc.passes.base import Pass
-from xascc.passes.sequences import same
+from xascc.passes.sequences import as_givens, same
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class DecomposeGivens(Pass):
                 return
             found = next((rotations for change, rotations in known if same(change, op)), None)
             if found is None:
-                found = decompose(op.matrix)
+                found = as_givens(op)
                 known.extend([(op.inverse(), found.inverse()), (op, found)])
             yield found
 

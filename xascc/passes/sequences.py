@@ -64,13 +64,16 @@ def is_symmetric(ops: Sequence[Op]) -> bool:
 
 def _rotations(op: BasisChange) -> int:
     """Its Givens rotations that are not Clifford."""
-    return _rotations_of(op.matrix.astype(float).tobytes(), len(op.matrix))
+    return int(np.count_nonzero(abs(np.sin(2 * as_givens(op).angles)) > 1e-9))
 
 
-@lru_cache(maxsize=4096)
-def _rotations_of(matrix: bytes, size: int) -> int:
-    angles = decompose(np.frombuffer(matrix).reshape(size, size)).angles
-    return int(np.count_nonzero(abs(np.sin(2 * angles)) > 1e-9))
+def as_givens(op: BasisChange) -> Givens:
+    return _decomposed(op.matrix.astype(float).tobytes(), len(op.matrix))
+
+
+@lru_cache(maxsize=1024)
+def _decomposed(matrix: bytes, size: int) -> Givens:
+    return decompose(np.frombuffer(matrix).reshape(size, size))
 
 
 def _alike(first: Diagonal, second: Diagonal) -> bool:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from xascc.ir.program import Program
 from xascc.support import progress
+from xascc.support.garbage import rare_collections
 from xascc.verify.lifting.compare import Comparison, DifferenceError
 from xascc.verify.lifting.flatten import toffolis
 from xascc.verify.lifting.lifted import lift_listing
@@ -51,6 +52,7 @@ def simulate_within(
     return expectation(program, precision=precision), 2 * distance
 
 
+@rare_collections()
 def verify_file(path: Path, against: Program, entry: str | None = None) -> Verification:
     """Whether the file is the program `against`, which is at the rotation level or below.
 

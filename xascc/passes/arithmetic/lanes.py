@@ -101,7 +101,7 @@ def _terms(layer: Diagonal) -> tuple[list[Term], int, list[Gate]]:
         bits, terms, test = layer.bits + 1, terms_of(layer), (TEST,) * (layer.control == "signed")
         used = sorted({qubit for term in terms for qubit in term.zero or term.sign})
         around = [gate("cx", z - layer.orbitals, z) for z in used]
-        terms = [replace(term, sign=(*test, *term.sign)) for term in terms]
+        terms = [term._replace(sign=(*test, *term.sign)) for term in terms]
     terms = [term for term in terms if _width(term, bits)]
     return sorted(terms, key=lambda term: -_width(term, bits)), bits, around
 
@@ -131,5 +131,5 @@ def _setup(lane: Workspace, term: Term, bits: int) -> tuple[list[Gate], list[Gat
     held = tuple(lane.spare(width, 1 + i) for i in range(len(term.zero)))
     copies = [gate("cx", *pair) for pair in zip(term.zero, held, strict=True)]
     copies += [gate("cx", qubit, lane.sign) for qubit in term.sign]
-    flagging, zero = replace(term, zero=held).flag(lane.spare(width, 0))
+    flagging, zero = term._replace(zero=held).flag(lane.spare(width, 0))
     return copies, [*flagging, *lane.load(term.units, bits), *lane.load(term.units, bits, zero)]

@@ -7,6 +7,7 @@ A value in {−1, 0, 1} is two bits less one, and ±1 is twice a bit less one. T
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from xascc.ir.gates import Gate, gate
 from xascc.ir.ops import Op
@@ -33,14 +34,23 @@ class AdderBatch:
 
 def batches(
     space: Workspace, terms: Sequence[Term], bits: int, signed: bool
-) -> tuple[list[AdderBatch], list[tuple[Term, ...]]]:
+) -> tuple[Sequence[AdderBatch], Sequence[tuple[Term, ...]]]:
     """Batches that fit the work register, and the terms to add alone or in twos.
 
     The constant is one of those if the layer is `signed`. Otherwise it is a global phase.
     """
-    plans = []
+    return _batches(space.limit, tuple(terms), bits, signed)
+
+
+@lru_cache(maxsize=256)
+def _batches(
+    limit: int, terms: tuple[Term, ...], bits: int, signed: bool
+) -> tuple[Sequence[AdderBatch], Sequence[tuple[Term, ...]]]:
+    """Remembered, since the axes of a design, and its pricing and lowering, all meet the same layers."""
+    space, plans = Workspace(0, limit), []
+    columns = {term: [column for column, _ in _digits(term, bits)] for term in terms}
     for overhead in (1.1, 1.5, 2.0):  # what an AND costs once its share of the batch's adder is counted
-        groups, alone = _pack(space, terms, bits, overhead)
+        groups, alone = _pack(space, terms, columns, bits, overhead)
         constant = -sum(_offset(term, bits) for group in groups for term in group.terms)
         plans.append((groups, coupled(space, [*alone, Term(constant * signed, (), ())], bits)))
     plans.append(([], coupled(space, terms, bits)))
@@ -116,12 +126,11 @@ def _offset(term: Term, bits: int) -> int:
 
 
 def _pack(
-    space: Workspace, terms: Sequence[Term], bits: int, overhead: float
+    space: Workspace, terms: Sequence[Term], columns: dict[Term, list[int]], bits: int, overhead: float
 ) -> tuple[list[AdderBatch], list[Term]]:
     """Fill batches in order of the lowest digit, so that terms of like width share an adder."""
     groups: list[AdderBatch] = []
     alone: list[Term] = []
-    columns = {term: [column for column, _ in _digits(term, bits)] for term in terms}
     members: list[Term] = []
     for term in sorted(terms, key=lambda term: columns[term][:1]):
         ands = len(columns[term]) * (2 if term.zero else 1) + (len(term.zero) == 2)

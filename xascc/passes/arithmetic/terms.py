@@ -4,7 +4,7 @@ With z_k = n_k↑ ⊕ n_k↓ computed in place of n_k↓, every term is 0 or ±1
 sign of n_k↑; m_k m_l is 0 if z_k or z_l, which is one AND, and else has the product of their signs.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ from xascc.ir.ops import Diagonal, system_qubit, to_units
 from xascc.passes.arithmetic.adder import adder_toffolis, width_of
 
 
-@dataclass(frozen=True)
-class Term:
+class Term(NamedTuple):
     """A phase of units·value, in units of 2π/2^bits for the layer's `bits` + 1.
 
     The value is 0 if any qubit of `zero` is 1, and else −1 to the parity of `sign`.

@@ -1,7 +1,7 @@
 """A listing as a stream of steps. Calls are written out, as a block's bounds prove nothing. Loops stay."""
 
-from collections.abc import Sequence
-from itertools import compress, starmap
+from collections.abc import Iterator, Sequence
+from itertools import compress, islice, starmap
 from operator import is_not
 
 from xascc.ir.blocks import non_gates, tally
@@ -84,8 +84,13 @@ def identical(first: Stream, second: Stream) -> bool:
 
     def same(a: Stream, b: Stream) -> bool:
         if (a, b) not in equal:
-            others = compress(zip(a.steps, b.steps, strict=True), map(is_not, a.steps, b.steps))
-            if len(a.steps) != len(b.steps) or not all(starmap(alike, others)):
+            mine, theirs = a.steps, b.steps
+            if len(mine) != len(theirs):  # a file may have written out what the other keeps as calls
+                most = max(len(mine), len(theirs))
+                mine, theirs = (list(islice(_written_out(each), most + 1)) for each in (a, b))
+                if not len(mine) == len(theirs) <= most:
+                    return False
+            if not all(starmap(alike, compress(zip(mine, theirs, strict=True), map(is_not, mine, theirs)))):
                 return False
             equal.add((a, b))
         return True
@@ -96,6 +101,15 @@ def identical(first: Stream, second: Stream) -> bool:
         return x == y
 
     return same(first, second)
+
+
+def _written_out(stream: Stream) -> Iterator[Step]:
+    """The steps, with the body of each loop of one round in its place."""
+    for step in stream.steps:
+        if step.kind == LOOP and step.value.rounds == 1:
+            yield from _written_out(step.value.body)
+        else:
+            yield step
 
 
 def toffolis(listing: Listing) -> int:

@@ -5,6 +5,7 @@ The parts do not depend on how the gates were grouped into blocks, nor on the le
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from xascc.ir.ops import TEST
 from xascc.verify.lifting.phases import phase_of
@@ -89,11 +90,12 @@ def split_head(main: Stream) -> tuple[Stream, Stream]:
     start = next(
         (i for i, step in enumerate(steps) if step.qubits != (TEST,) or step.kind == MEASURE), len(steps)
     )
-    end = start
-    while end < len(steps) and not (
-        steps[end].kind >= GIVENS or TEST in steps[end].qubits or opens_frame(steps, end)
-    ):
-        end += 1
+    ends = (
+        index
+        for index, (kind, qubits, _) in enumerate(islice(steps, start, None), start)
+        if kind >= GIVENS or TEST in qubits or (kind == HADAMARD and opens_frame(steps, index))
+    )
+    end = next(ends, len(steps))
     if end < len(steps) and opens_frame(steps, end):
         end -= _string_gates(steps[start:end], *steps[end + 1].qubits)
     return main[start:end], main[:start] + main[end:]
