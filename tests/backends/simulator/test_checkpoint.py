@@ -4,6 +4,7 @@ import os
 import signal as signals
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from tests.backends.simulator import plain
 from xascc.backends.simulator import signal
 from xascc.backends.simulator.engine import Engine
+from xascc.ir.parser import parse
 from xascc.ir.printer import to_xir
 from xascc.support.errors import InputError
 
@@ -96,6 +98,22 @@ def test_ctrl_c_anywhere_resumes_to_the_same_bits(tmp_path, monkeypatch, name, o
         assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("interrupt_at", [None, 0, 8])
+def test_version_1_resumes_between_the_sweeps_of_two_blocks(tmp_path, monkeypatch, interrupt_at):
+    """The file stops in step 1 of 2, where one block has had half a basis change."""
+    stored, path = Path(__file__).with_name("hole-version-1.checkpoint"), tmp_path / "state"
+    program = parse(stored.with_suffix(".xir").read_text())
+    path.write_bytes(stored.read_bytes())
+    if interrupt_at is not None:
+        with monkeypatch.context() as patch:
+            watch_sweeps(patch, interrupt_at)
+            with pytest.raises(KeyboardInterrupt):
+                signal(program, checkpoint=path)
+        assert path.read_bytes().startswith(b"xascc checkpoint %d" % (2 if interrupt_at else 1))
+    overlaps = signal(program, checkpoint=path).overlaps
+    np.testing.assert_allclose(overlaps, plain.signal(program)[:, 0], atol=1e-12)
+
+
 def test_a_killed_run_resumes_on_another_processor(tmp_path):
     (tmp_path / "program.xir").write_text(to_xir(PROGRAM))
     command = [sys.executable, "-c", CHILD, str(tmp_path)]
@@ -122,7 +140,7 @@ def test_another_job_is_refused_and_the_file_kept(saved, program, options):
     [
         (lambda data: data[:-9], "damaged"),
         (lambda data: data[:-9] + bytes([data[-9] ^ 1]) + data[-8:], "damaged"),
-        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 2"), "format version 2"),
+        (lambda data: data.replace(b"checkpoint 2", b"checkpoint 3"), "format version 3"),
         (lambda data: b"my notes", "not a checkpoint"),
     ],
 )

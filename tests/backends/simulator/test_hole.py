@@ -10,7 +10,7 @@ import pytest
 import xascc
 from tests.backends.simulator import plain
 from tests.backends.simulator.test_run import check_signal
-from xascc.backends.simulator import exchange, memory_needed, run, signal, threads
+from xascc.backends.simulator import engine, exchange, memory_needed, run, signal, threads
 from xascc.ir.decompose import decompose
 from xascc.ir.gates import gate
 from xascc.ir.ops import Diagonal, Prepare
@@ -103,6 +103,7 @@ def test_returns_to_a_hole_in_another_orbital_take_the_general_path(evolved):
 def test_many_tiles_on_any_number_of_threads(mirror, precision, tolerance, monkeypatch):
     program = plain.k_edge_program(plain.hole_state(9, (5, 5), mirror=mirror))
     monkeypatch.setattr(exchange, "_PAIRS_A_THREAD", 1)
+    monkeypatch.setattr(engine, "_AMPLITUDES_A_THREAD", 1)
     results = []
     for count in (1, 4):
         monkeypatch.setattr(threads, "workers", lambda count=count: count)

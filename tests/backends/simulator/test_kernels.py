@@ -15,12 +15,13 @@ from xascc.backends.simulator.engine import Engine
 from xascc.backends.simulator.networks import NETWORKS
 from xascc.backends.simulator.segments import segment
 from xascc.backends.simulator.strings import Strings
-from xascc.backends.simulator.sweeps import phase_tables, sweeps
+from xascc.backends.simulator.sweeps import phase_tables, stages, tabulated
 from xascc.backends.simulator.tiles import Tiling
 from xascc.ir.ops import BasisChange
 
 PRECISIONS = [(np.float64, 1e-12), (np.float32, 3e-5)]
 SECTORS = [(1, 1, 0), (2, 1, 1), (3, 1, 2), (4, 2, 4), (5, 3, 2), (6, 3, 0), (7, 3, 5), (8, 4, 7), (9, 4, 7)]
+SECTORS += [(4, 1, 3), (5, 1, 4), (6, 1, 5), (6, 2, 4), (10, 5, 1)]
 
 
 @pytest.fixture
@@ -75,7 +76,7 @@ def test_the_sectors_below_use_every_network():
 def test_sweeps_are_minors_and_phases(sector, dtype, tolerance, team):
     rng, n = np.random.default_rng(0), sector[0]
     layout = make_layout(*sector, dtype)
-    engine, sides = Engine(layout, team), [side.values for side in layout.strings]
+    engine, sides = Engine([layout], team), [side.values for side in layout.strings]
     changes = [BasisChange(m) for m in (*(plain.orthogonal(rng, n) for _ in "ab"), *hard_matrices(rng, n))]
     phase = programs.random_layer(rng, n)
     for layers in (
@@ -85,8 +86,8 @@ def test_sweeps_are_minors_and_phases(sector, dtype, tolerance, team):
         [op for each in changes for op in (each, phase)],
     ):
         matrix, state = random_matrix(rng, layout)
-        for sweep in sweeps(layout, segment(layers, 1)):
-            engine.apply(state, sweep)
+        for stage in stages(n, segment(layers, 1)):
+            engine.apply([state], tabulated([layout], stage))
         np.testing.assert_allclose(
             dense(layout, state), plain.evolve(matrix, layers, 1, *sides), atol=tolerance
         )
@@ -101,11 +102,24 @@ def test_contraction_is_a_weighted_sum_and_changes_nothing(conjugate, dtype, tol
     layer, kept = programs.random_layer(rng, 7), (bra.copy(), ket.copy())
     weights = np.exp(-1j * plain.angles(layer, *(side.values for side in layout.strings)))
     for phase, factor in ((None, 1), (segment([layer], 1)[0], weights)):
-        value = Engine(layout, team).contract(bra, ket, phase_tables(layout, 0, phase), conjugate=conjugate)
+        value = Engine([layout], team).contract(bra, ket, phase_tables(layout, 0, phase), conjugate=conjugate)
         assert value == pytest.approx(
             ((left.conj() if conjugate else left) * factor * right).sum(), rel=tolerance
         )
     np.testing.assert_array_equal(kept, (bra, ket))
+
+
+def test_bands_ascend_whichever_strings_lead():
+    rng, layout = np.random.default_rng(0), make_layout(7, 3, 5, np.float64)
+    matrix, _ = random_matrix(rng, layout)
+    led = Tiling(Strings([range(7)], [3], 1 << 6), Strings([range(7)], [5], 1 << 2), np.float64)
+    assert led.strings[0].bits[:15, 6].all()
+    both = np.array(np.meshgrid(*(side.values for side in layout.strings), indexing="ij"))
+    state, copy = led.state(both.reshape(2, -1), matrix.ravel()), led.empty_state()
+    np.testing.assert_array_equal(dense(led, state), matrix)
+    for index, band in enumerate(led.bands(state)):
+        led.set_band(copy, index, band)
+    np.testing.assert_array_equal(copy, state)
 
 
 def test_packed_gates_are_gates_on_each_state():

@@ -108,9 +108,11 @@ def test_memory_needed_covers_what_is_allocated(precision):
 def test_work_counts_what_the_kernels_do():
     n, electrons, operations = 9, (6, 4), 0
     for own, other in (electrons, electrons[::-1]):
-        for number, start, stop, _ in Strings([range(n)], [own]).runs:
+        side = Strings([range(n)], [own])
+        for number, start, stop, _ in side.runs:
             network = NETWORKS[number]
-            shears = len(list(network.shears())) * (stop - start) // len(network.patterns())
+            sets = len(set(side.rows[start:stop])) // network.size  # an odd one is listed twice
+            shears = len(list(network.shears())) // network.sets * sets
             operations += 4 * shears * comb(n, other)  # a multiplication and an addition on each part
     assert work(n, electrons, comb(n, 2)) == pytest.approx(operations)
     assert work(n, 11, 1) == work(n, (6, 5), 1)

@@ -10,7 +10,7 @@ CLOBBERED = [*(f"ymm{number}" for number in range(_ROWS + 1)), *_PLACES, "memory
 
 
 def instructions(network: Network, itemsize: int) -> Iterator[str]:
-    """The network on one set of rows. $0 points to the tile, $1 to the set's entries, $2 to the coefficients.
+    """The network once. $0 points to the tile, $1 to the entries of its rows, $2 to the coefficients.
 
     A row is loaded at its first use and stored at its last. If no register is free, the row that is needed
     last makes room.
@@ -57,7 +57,9 @@ def _ordered(network: Network) -> list[tuple[int, int, int, int]]:
     last = network.shape.first + network.shape.second - 1
 
     def stage(shear: tuple[int, int, int, int]) -> int:
-        pattern = patterns[shear[0]]
-        return 2 + (pattern >> last - 1 & 1) if pairs[shear[2] // 2][1] == last else pattern >> last
+        pattern, (j, i) = patterns[shear[0]], pairs[shear[2] // 2]
+        if i < last:
+            return pattern >> last
+        return 2 + (pattern >> last - 1 & 1) if j < last - 1 else 4
 
     return sorted(network.shears(), key=stage) if len(patterns) > _ROWS else list(network.shears())

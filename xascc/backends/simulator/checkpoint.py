@@ -26,7 +26,7 @@ from xascc.support.files import check_directory
 if TYPE_CHECKING:
     from xascc.backends.simulator.tiles import Tiling
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 INTERVAL_SECONDS = 30.0
 PAUSE_PER_WRITE = 10.0  # a file that is slow to write is written less often
 
@@ -36,12 +36,16 @@ _LINE_BYTES = 1000
 
 @dataclass
 class Position:
-    """The next thing to do: this sweep of this step of this sector. `values` sums what came before it."""
+    """The next thing to do: this sweep of this step of this sector. `values` sums what came before it.
+
+    `version` is the format whose sweeps are counted. Version 1 sweeps the two blocks of a core hole apart.
+    """
 
     values: Complexes
     sector: int = 0
     step: int = 0
     sweep: int = 0
+    version: int = FORMAT_VERSION
 
     @property
     def started(self) -> bool:
@@ -71,8 +75,11 @@ class Checkpoint:
             first = file.readline(_LINE_BYTES)
             if not first.startswith(_MAGIC):
                 raise InputError(f"{self._path}: not a checkpoint")
-            if (version := first[len(_MAGIC) :].strip().decode(errors="replace")) != str(FORMAT_VERSION):
-                raise self._refusal(f"has format version {version}, and this xascc reads {FORMAT_VERSION}")
+            version = first[len(_MAGIC) :].strip().decode(errors="replace")
+            if version not in map(str, range(1, FORMAT_VERSION + 1)):
+                raise self._refusal(
+                    f"has format version {version}, and this xascc reads up to {FORMAT_VERSION}"
+                )
             if not _is_whole(file):
                 raise self._refusal("is damaged or cut short")
             file.seek(len(first))
@@ -80,6 +87,7 @@ class Checkpoint:
             if header["job"] != self._job:
                 raise self._refusal("is from another program, or from other options")
             position.sector, position.step, position.sweep = header["position"]
+            position.version = int(version)
             position.values[...] = _read_like(file, position.values)
             self._states_at = file.tell() if position.started else None
 
@@ -132,7 +140,7 @@ class Checkpoint:
     def _write(self, position: Position, bands: Iterable[np.ndarray]) -> None:
         def pieces() -> Iterator[bytes]:
             header = {"job": self._job, "position": [position.sector, position.step, position.sweep]}
-            yield _MAGIC + f"{FORMAT_VERSION}\n{json.dumps(header)}\n".encode()
+            yield _MAGIC + f"{position.version}\n{json.dumps(header)}\n".encode()
             yield _little_endian(position.values)
             yield from map(_little_endian, bands)
 

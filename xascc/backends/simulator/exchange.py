@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from xascc.backends.simulator.jit import kernel
+from xascc.backends.simulator.sweeps import Stage
 from xascc.backends.simulator.threads import Team
 from xascc.backends.simulator.tiles import Tiling
 from xascc.backends.simulator.vectors import claim, lanes
@@ -19,8 +20,47 @@ _BAND = 16  # the strings I that a thread takes at once
 _PAIRS_A_THREAD = 25_000
 
 
+class Pairing:
+    """The exchange inside a sweep of both blocks, which then need not stop for it.
+
+    The strings of the spin with the hole must lead with the partner. Then x and y lie in the same lane of the
+    same tile of their blocks.
+    """
+
+    def __init__(self, first: Tiling, second: Tiling) -> None:
+        self._layouts = first, second
+        self._tables: dict[tuple[int, int], tuple[np.ndarray, ...]] = {}
+
+    def exchange(self, stage: Stage) -> tuple[np.ndarray, ...]:
+        """The stage's exchange, as `kernels.sweep` takes it."""
+        frame = stage.first.targets.tolist()
+        key = stage.spin, frame.index(len(frame) - 2)
+        if key not in self._tables:
+            self._tables[key] = self._paired(*key)
+        pairs, signs, paired = self._tables[key]
+        gain = _gain(0.0 if stage.phase is None else stage.phase.exchange)
+        return pairs, signs, paired if gain else paired[:0], np.array([gain.real, gain.imag], signs.dtype)
+
+    def _paired(self, spin: int, partner: int) -> tuple[np.ndarray, ...]:
+        """The rows of x and y and their relative signs while bit `partner` is the partner, and the lanes."""
+        pairs = []
+        for block, layout in enumerate(self._layouts):
+            side = layout.strings[spin]
+            rows = np.flatnonzero(side.bits[:, partner] == (block == spin))
+            pairs.append(rows[np.argsort(side.values[rows])])
+        layout = self._layouts[1 - spin]
+        signs = 1 - 2 * (layout.strings[spin].bits[pairs[1 - spin], partner + 1 : -1].sum(axis=1) % 2)
+        count = int(layout.strings[1 - spin].bits[:, -2].sum())
+        paired = layout.zeros(-(-count // layout.lanes), layout.lanes)
+        paired.flat[:count] = 1
+        return np.column_stack(pairs).astype(np.int32), signs.astype(layout.dtype), paired
+
+
 class Exchange:
-    """Couples the two blocks. If `mirror` is ±1, the second is not stored, being that times the transpose."""
+    """The exchange as a pass of its own.
+
+    If `mirror` is ±1, the second block is not stored, being that times the transpose of the first.
+    """
 
     def __init__(self, first: Tiling, second: Tiling, mirror: int, team: Team) -> None:
         self._mirror, self._team = mirror, team
@@ -30,11 +70,16 @@ class Exchange:
         self._threads = max(1, min(team.size, len(x[0]) * len(x[1]) // _PAIRS_A_THREAD))
 
     def apply(self, first: np.ndarray, second: np.ndarray, angle: float) -> None:
-        gain = complex(np.expm1(-1j * angle)) / 2
+        gain = _gain(angle)
         numbers = np.array([gain.real, gain.imag, self._mirror or 1], dtype=first.dtype)
         arguments = first.reshape(-1), second.reshape(-1), self._offsets, numbers, bool(self._mirror)
         counter = np.zeros(1, dtype=np.int64)
         self._team.share(lambda _: _mix(counter, *arguments), self._threads)
+
+
+def _gain(angle: float) -> complex:
+    """exp(−iθP) adds this times x + y to both."""
+    return complex(np.expm1(-1j * angle)) / 2
 
 
 def _offsets(layout: Tiling, spin: int, *, partner: int) -> np.ndarray:

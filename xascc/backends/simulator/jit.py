@@ -11,14 +11,16 @@ import numba
 _INLINED = [Path(__file__).with_name(name) for name in ("assembly.py", "jit.py", "networks.py", "vectors.py")]
 _STAMP = zlib.crc32(b"".join(path.read_bytes() for path in _INLINED if path.exists()))
 
-inner: Callable[[Any], Any] = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
+# Without its runtime, numba neither allocates arrays nor counts references to them, which it does atomically.
+_OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
+
+inner: Callable[[Any], Any] = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, and cache beside the package or else in the user's cache directory."""
     function.__qualname__ += f"_{_STAMP:08x}"
-    options = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     try:
-        return numba.njit(cache=True, **options)(function)
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # neither can be written
-        return numba.njit(**options)(function)
+        return numba.njit(nogil=True, **_OPTIONS)(function)

@@ -10,7 +10,16 @@ from typing import Any
 import numpy as np
 
 from xascc.backends.simulator.jit import inner, kernel
-from xascc.backends.simulator.vectors import broadcast, claim, lanes, load, run_network, store, transpose
+from xascc.backends.simulator.vectors import (
+    accumulate,
+    broadcast,
+    claim,
+    lanes,
+    load,
+    run_network,
+    store,
+    transpose,
+)
 from xascc.support.arrays import Floats, Ints
 
 Array = np.ndarray
@@ -46,20 +55,31 @@ def factor(matrix: Floats, shears: Floats, scales: Floats, targets: Ints) -> Non
 
 
 @kernel
-def sweep(state: Array, spin: int, counter: Ints, scratch: Any, tables: Any, arrays: Any) -> None:
-    """On the strings of `spin`, in place: shears, phases, more shears, and last a scaled permutation."""
-    tile, nodes, square = scratch
-    runs, rows, tree, leaves = tables
-    first, row_phases, fields, second, sources, scales = arrays
-    for _ in range(state.shape[1 - spin]):
+def sweep(blocks: Any, spin: int, counter: Ints, exchange: Any) -> None:
+    """On the strings of `spin`, in place: shears, phases, more shears, and last a scaled permutation.
+
+    A block is a state with its scratch, tables and arrays. Between two, the `exchange` follows the phases.
+    """
+    columns = max(blocks[0][0].shape[1 - spin], blocks[-1][0].shape[1 - spin])
+    for _ in range(columns):
         column = claim(counter)
-        if column >= state.shape[1 - spin]:
+        if column >= columns:
             break
-        _read(state, spin, column, tile)
-        _shear(tile, runs, rows, first)
-        _turn(tile, nodes, tree, leaves, row_phases, fields, column)
-        _shear(tile, runs, rows, second)
-        _write(state, spin, column, tile, square, sources, scales)
+        for number in range(len(blocks)):
+            state, (tile, nodes, _), (runs, rows, tree, leaves), arrays = blocks[number]
+            if column < state.shape[1 - spin]:
+                first, row_phases, fields = arrays[:3]
+                _read(state, spin, column, tile)
+                _shear(tile, runs, rows, first)
+                _turn(tile, nodes, tree, leaves, row_phases, fields, column)
+        if exchange is not None:
+            _mix(blocks[0][1][0], blocks[-1][1][0], exchange, column)
+        for number in range(len(blocks) - 1, -1, -1):
+            state, (tile, _, square), (runs, rows, _, _), arrays = blocks[number]
+            if column < state.shape[1 - spin]:
+                second, sources, scales = arrays[3:]
+                _shear(tile, runs, rows, second)
+                _write(state, spin, column, tile, square, sources, scales)
 
 
 @kernel
@@ -68,7 +88,7 @@ def contract(right: Array, spin: int, counter: Ints, scratch: Any, tables: Any, 
 
     The sums are in double precision, whatever that of the states.
     """
-    tile, nodes, square = scratch
+    tile, nodes, _ = scratch
     _, _, tree, leaves = tables
     left, row_phases, fields, sums = arrays
     width, plane = lanes(tile), tile.shape[1]
@@ -85,9 +105,7 @@ def contract(right: Array, spin: int, counter: Ints, scratch: Any, tables: Any, 
                 total = load(left, start) * load(tile, row)
                 for i in range(1, width):
                     total = total + load(left, start + i) * load(tile, row + i)
-                store(square, 0, total)
-                for lane in range(width):
-                    sums[np.uint64(column), parts, lane] += square[0, lane]
+                accumulate(sums, (4 * column + parts) * width, total)
 
 
 @inner
@@ -164,3 +182,22 @@ def _turn(
         c, d = load(tile, row), load(tile, plane + row)
         store(tile, row, a * c - b * d)
         store(tile, plane + row, a * d + b * c)
+
+
+@inner
+def _mix(first: Array, second: Array, exchange: Any, column: int) -> None:
+    """Add gain·(x + y) to both, in the lanes where `paired` is 1. The rows `pairs` hold x and sign·y."""
+    pairs, signs, paired, gain = exchange
+    if column >= len(paired):
+        return
+    real, imaginary = broadcast(gain, 0) * load(paired, column), broadcast(gain, 1) * load(paired, column)
+    for i in range(len(pairs)):
+        x, y, sign = pairs[i, 0], pairs[i, 1], broadcast(signs, i)
+        a, b = load(first, x), load(first, first.shape[1] + x)
+        c, d = load(second, y), load(second, second.shape[1] + y)
+        u, v = a + sign * c, b + sign * d
+        u, v = real * u - imaginary * v, real * v + imaginary * u
+        store(first, x, a + u)
+        store(first, first.shape[1] + x, b + v)
+        store(second, y, c + sign * u)
+        store(second, second.shape[1] + y, d + sign * v)

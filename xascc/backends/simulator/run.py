@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from xascc.backends.simulator.checkpoint import Checkpoint, Position, fingerprint
+from xascc.backends.simulator.checkpoint import FORMAT_VERSION, Checkpoint, Position, fingerprint
 from xascc.backends.simulator.circuit import CircuitParts, take_apart
 from xascc.backends.simulator.cost import Precision, group_bytes, real_type
 from xascc.backends.simulator.hole import one_hole
@@ -127,7 +127,7 @@ def _evolve(
     if checkpoint:
         checkpoint.restore(evolution.states)
     while position.step <= plan.count:
-        for apply in evolution.work(position.step)[position.sweep :]:
+        for apply in evolution.work(position.step, apart=position.version == 1)[position.sweep :]:
             offer()
             apply()
             position.sweep += 1
@@ -136,4 +136,4 @@ def _evolve(
             position.values[position.step - plan.first] += evolution.measure(last=position.step == plan.count)
         if position.step:
             advance()
-        position.step, position.sweep = position.step + 1, 0
+        position.step, position.sweep, position.version = position.step + 1, 0, FORMAT_VERSION

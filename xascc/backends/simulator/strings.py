@@ -24,10 +24,13 @@ def relabelled(strings: Ints, targets: Ints) -> tuple[Ints, Floats]:
 
 
 class Strings:
-    """All strings with counts[i] electrons in the orbitals parts[i], ascending. Bit p is orbital p."""
+    """All strings with counts[i] electrons in the orbitals parts[i]. Bit p is orbital p.
 
-    def __init__(self, parts: Sequence[range], counts: Sequence[int]) -> None:
-        self.orbitals = parts[-1].stop
+    They ascend once the bits of `leading` are flipped, so those that hold such an orbital come first.
+    """
+
+    def __init__(self, parts: Sequence[range], counts: Sequence[int], leading: int = 0) -> None:
+        self.orbitals, self.leading = parts[-1].stop, leading
         self.values = np.zeros(1, dtype=np.int64)
         self.reference = np.zeros(self.orbitals, dtype=np.int64)
         pieces: list[Window] = []
@@ -36,6 +39,7 @@ class Strings:
             self.values = (np.sort(own)[:, None] | self.values).ravel()
             self.reference[part] = 2 * count > len(part)
             pieces += windows(part) if 0 < count < len(part) else ()
+        self.values = np.sort(self.values ^ leading) ^ leading
         self.bits = occupations(self.values, self.orbitals).astype(float)
         self._schedule(pieces)
         self._grow_tree()
@@ -44,7 +48,7 @@ class Strings:
         return len(self.values)
 
     def index(self, strings: Ints) -> Ints:
-        return np.searchsorted(self.values, strings)
+        return np.searchsorted(self.values ^ self.leading, strings ^ self.leading)
 
     def coefficients(self, shears: Floats) -> Floats:
         """The entries of a matrix of shears, in the order in which the networks read them."""
@@ -76,7 +80,9 @@ class Strings:
             order = np.lexsort((strings, strings & ~inside))
             for kind in np.unique(kinds).tolist():
                 if (number := _NUMBERS.get(Network(window.shape, kind // 2))) is not None:
-                    rows.append(order[kinds[order] == kind])
+                    network, own = NETWORKS[number], order[kinds[order] == kind]
+                    # An odd set runs beside itself, which is safe: both read a row before either writes it.
+                    rows.append(np.concatenate([own, own[len(own) - len(own) % network.rows :]]))
                     start, stop = stop, stop + len(rows[-1])
                     runs.append((number, start, stop, firsts[window, kind % 2]))
         self.runs = np.array(runs, dtype=np.int64).reshape(-1, 4)
@@ -87,6 +93,7 @@ class Strings:
 
         Nodes 0 and 1 of `tree` are roots, for the low and the high orbitals. Any other is (parent, 2 + p):
         its parent times the factor of orbital p. A string's product is that of its two `leaves`.
+        Its occupations less ½ are the sum of those two rows of `halves`.
         """
         changed = self.values ^ int(self.reference @ (1 << np.arange(self.orbitals)))
         varying = np.flatnonzero(self.bits.std(axis=0))
@@ -103,5 +110,10 @@ class Strings:
         self.leaves = np.empty((len(self), 2), dtype=np.int32)
         for root, half in enumerate((changed & low, changed & ~low)):
             known = {0: root}
-            self.leaves[:, root] = [node(pattern, known) for pattern in half.tolist()]
+            patterns, places = np.unique(half, return_inverse=True)
+            self.leaves[:, root] = np.array([node(pattern, known) for pattern in patterns.tolist()])[places]
         self.tree = np.array(tree, dtype=np.int32)
+        self.halves = np.zeros((len(tree), self.orbitals))
+        lower = np.arange(self.orbitals) < low.bit_length()
+        self.halves[self.leaves[:, 0]] = (self.bits - 0.5) * lower
+        self.halves[self.leaves[:, 1]] = (self.bits - 0.5) * ~lower

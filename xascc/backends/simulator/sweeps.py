@@ -4,6 +4,7 @@ A basis change acts on the two spins in turn. One sweep finishes a change on one
 follows, and starts the next change on the same spin. So a change and a phase cost one pass over memory.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +16,36 @@ from xascc.backends.simulator.tiles import Tiling
 from xascc.support.arrays import Floats, Ints
 
 
-class Sweep(NamedTuple):
-    """The arguments of `kernels.sweep`. An empty array leaves its stage out."""
+class Change(NamedTuple):
+    """A basis change as `kernels.factor` writes it. `shears` is None if it has none."""
+
+    shears: Floats | None
+    scales: Floats
+    targets: Ints
+
+
+class Stage(NamedTuple):
+    """What a sweep does, in any sector.
+
+    The first change leaves its scaling to the phase and its permutation to the second change.
+    """
 
     spin: int
-    arrays: tuple[np.ndarray, ...]
+    first: Change
+    phase: DiagonalPhase | None
+    second: Change
 
 
-def sweeps(layout: Tiling, factors: Segment) -> list[Sweep]:
-    """Sweeps that together apply a segment with no spin turn: one more than it has basis changes."""
+class Sweep(NamedTuple):
+    """The arguments of `kernels.sweep`, with `arrays` for each block. An empty array leaves its part out."""
+
+    spin: int
+    arrays: list[tuple[np.ndarray, ...]]
+    exchange: tuple[np.ndarray, ...] | None = None
+
+
+def stages(orbitals: int, factors: Segment) -> list[Stage]:
+    """Stages that together apply a segment with no spin turn: one more than it has basis changes."""
     matrices: list[Floats | None] = [None]
     phases: list[DiagonalPhase | None] = [None]
     for factor in factors:
@@ -35,10 +57,17 @@ def sweeps(layout: Tiling, factors: Segment) -> list[Sweep]:
             phases.append(None)
     matrices.append(None)
     return [
-        _sweep(layout, i % 2, matrices[i], phase, matrices[i + 1])
+        _stage(orbitals, i % 2, matrices[i], phase, matrices[i + 1])
         for i, phase in enumerate(phases)
         if factors
     ]
+
+
+def tabulated(
+    layouts: Sequence[Tiling], stage: Stage, exchange: tuple[np.ndarray, ...] | None = None
+) -> Sweep:
+    """The stage as a sweep of these blocks. Its phase's exchange is left out unless it is given here."""
+    return Sweep(stage.spin, [_arrays(layout, stage) for layout in layouts], exchange)
 
 
 def phase_tables(
@@ -57,43 +86,52 @@ def phase_tables(
     if phase is None:
         return np.zeros((0, 2), layout.dtype), np.zeros((0, 0, 2, layout.lanes), layout.dtype)
     frame = np.arange(rows.orbitals) if frame is None else frame
-    row_phases = np.empty((len(rows), 2))
-    terms = phase.linear[frame], phase.coupling[frame[:, None], frame]
-    tables.fill_phases(rows.values, terms, np.ones(rows.orbitals) if scales is None else scales, row_phases)
-    exact = np.zeros((layout.blocks(1 - spin), rows.orbitals + 2, 2, layout.lanes))
-    terms = np.array(phase.linear), np.array(phase.coupling, order="C")
-    tables.fill_fields(columns.values, terms, frame, rows.reference, exact)
-    fields = layout.zeros(*exact.shape)
-    fields[...] = exact
-    return row_phases.astype(layout.dtype), fields
+    row_phases = np.empty((len(rows), 2), layout.dtype)
+    own = _angles(rows, phase.linear[frame], phase.coupling[frame[:, None], frame])
+    tables.fill_phases(rows.values, own, np.ones(rows.orbitals) if scales is None else scales, row_phases)
+
+    across, start = phase.coupling[:, frame], rows.reference - 0.5
+    angles = _angles(columns, phase.linear + across @ start, phase.coupling)
+    halves = np.exp(columns.halves @ across * (2j * start))
+    fields = layout.zeros(layout.blocks(1 - spin), rows.orbitals + 2, 2, layout.lanes)
+    tables.fill_fields(angles, columns.leaves, halves, fields)
+    return row_phases, fields
 
 
-def _sweep(
-    layout: Tiling, spin: int, finished: Floats | None, phase: DiagonalPhase | None, started: Floats | None
-) -> Sweep:
-    """The first change leaves its scaling to the phase and its permutation to the second change."""
-    rows = layout.strings[spin]
+def _angles(side: Strings, linear: Floats, coupling: Floats) -> Floats:
+    """d(x) of each string: the terms within one spin."""
+    x = side.bits - 0.5
+    return np.vecdot(x, x @ coupling / 2 + linear) - coupling.trace() / 8
+
+
+def _stage(
+    orbitals: int, spin: int, finished: Floats | None, phase: DiagonalPhase | None, started: Floats | None
+) -> Stage:
     if phase is None and started is None:  # a change alone needs no phase to take its scaling
         finished, started = None, finished
-    identity = np.eye(rows.orbitals)
-    first, scales, frame = (
-        (np.zeros(0), None, np.arange(rows.orbitals)) if finished is None else _factor(rows, finished)
-    )
     if phase is None and finished is not None:
-        phase = DiagonalPhase(np.zeros(rows.orbitals), 0 * identity)
-    row_phases, fields = phase_tables(layout, spin, phase, frame, scales)
-
-    second, scales, targets = _factor(rows, (identity if started is None else started)[:, frame])
-    sources, factors = np.arange(layout.padded(spin), dtype=np.int32), np.zeros(layout.padded(spin))
-    tables.fill_moves(rows.values, scales, targets, sources, factors)
-    first, second, factors = (each.astype(layout.dtype) for each in (first, second, factors))
-    return Sweep(spin, (first, row_phases, fields, second, sources, factors))
+        phase = DiagonalPhase(np.zeros(orbitals), np.zeros((orbitals, orbitals)))
+    first = _factor(np.eye(orbitals) if finished is None else finished)
+    second = _factor((np.eye(orbitals) if started is None else started)[:, first.targets])
+    return Stage(spin, first, phase, second)
 
 
-def _factor(rows: Strings, matrix: Floats) -> tuple[Floats, Floats, Ints]:
-    """The networks' coefficients, the scale of each orbital, and where it then moves."""
+def _factor(matrix: Floats) -> Change:
     n = len(matrix)
     shears, scales, targets = np.zeros((n, n)), np.ones(n), np.zeros(n, dtype=np.int64)
     kernels.factor(np.array(matrix, order="C"), shears, scales, targets)
-    coefficients = rows.coefficients(shears) if shears.any() else np.zeros(0)
-    return coefficients, scales, targets
+    return Change(shears if shears.any() else None, scales, targets)
+
+
+def _arrays(layout: Tiling, stage: Stage) -> tuple[np.ndarray, ...]:
+    rows, size = layout.strings[stage.spin], layout.padded(stage.spin)
+    first, second = (
+        np.zeros(0, layout.dtype) if shears is None else rows.coefficients(shears).astype(layout.dtype)
+        for shears in (stage.first.shears, stage.second.shears)
+    )
+    row_phases, fields = phase_tables(
+        layout, stage.spin, stage.phase, stage.first.targets, stage.first.scales
+    )
+    sources, factors = np.arange(size, dtype=np.int32), np.zeros(size)
+    tables.fill_moves(rows.values, rows.leading, stage.second.scales, stage.second.targets, sources, factors)
+    return first, row_phases, fields, second, sources, factors.astype(layout.dtype)

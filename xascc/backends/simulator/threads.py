@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
+from typing import Any
 
 from xascc.support.threads import workers
 
@@ -25,8 +27,14 @@ class Team:
 @contextmanager
 def team() -> Iterator[Team]:
     """A thread a core. BLAS is held to one meanwhile, since its idle threads would spin on the same cores."""
-    from threadpoolctl import threadpool_limits
-
     size = workers()
-    with threadpool_limits(1, user_api="blas"), ThreadPoolExecutor(size) as pool:
+    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(size) as pool:
         yield Team(pool, size)
+
+
+@cache
+def _libraries() -> Any:
+    """Finding them takes milliseconds. The simulator uses only NumPy's, which is loaded by now."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -16,6 +16,7 @@ class Tiling:
     def __init__(self, alpha: Strings, beta: Strings, dtype: type[np.floating]) -> None:
         self.strings, self.dtype = (alpha, beta), np.dtype(dtype)
         self.lanes = VECTOR_BYTES // self.dtype.itemsize
+        self._ascending = [np.argsort(side.values) for side in self.strings]
 
     def blocks(self, spin: int) -> int:
         return -(-len(self.strings[spin]) // self.lanes)
@@ -51,14 +52,17 @@ class Tiling:
         return offsets.astype(np.uint64)
 
     def bands(self, state: np.ndarray) -> Iterator[np.ndarray]:
-        """The state as a plain matrix of (real, imaginary) pairs, in copies of a few rows each."""
-        rows, columns = map(len, self.strings)
-        for i, squares in enumerate(state):
-            band = squares.transpose(2, 0, 3, 1).reshape(self.lanes, -1, 2)
-            yield band[: rows - i * self.lanes, :columns].copy()
+        """The state as a matrix of (real, imaginary) pairs over ascending strings, a few rows at a time."""
+        for index in range(len(state)):
+            rows = state[self._band(index)].transpose(0, 1, 3, 2)
+            yield rows.reshape(len(rows), -1, 2).take(self._ascending[1], axis=1)
 
     def set_band(self, state: np.ndarray, index: int, band: np.ndarray) -> None:
         """Put back one of the `bands`."""
-        full = np.zeros((self.lanes, self.padded(1), 2), self.dtype)
-        full[: band.shape[0], : band.shape[1]] = band
-        state[index] = full.reshape(self.lanes, -1, self.lanes, 2).transpose(1, 3, 0, 2)
+        full = np.zeros((len(band), self.padded(1), 2), self.dtype)
+        full[:, self._ascending[1]] = band
+        state[self._band(index)] = full.reshape(len(band), -1, self.lanes, 2).transpose(0, 1, 3, 2)
+
+    def _band(self, index: int) -> tuple[Ints, slice, slice, Ints]:
+        blocks, rows = divmod(self._ascending[0][index * self.lanes :][: self.lanes], self.lanes)
+        return blocks, slice(None), slice(None), rows

@@ -92,6 +92,20 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
 
 
 @intrinsic
+def accumulate(typing: Any, sums: Any, index: Any, value: Any) -> Any:
+    """Add the lanes of `value` to the doubles from sums.flat[index] on."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
+        wide = ir.VectorType(ir.DoubleType(), value.lanes)
+        data = context.make_array(sums)(context, builder, args[0]).data
+        place = builder.bitcast(builder.gep(data, [args[1]]), wide.as_pointer())
+        total = builder.fadd(builder.load(place, align=8), builder.fpext(args[2], wide))
+        builder.store(total, place, align=8)
+
+    return types.void(sums, types.int64, value), emit
+
+
+@intrinsic
 def broadcast(typing: Any, array: Any, index: Any) -> Any:
     """The number array.flat[index] in every lane."""
 
@@ -144,7 +158,7 @@ def run_network(
     coefficients: Any,
     first: Any,
 ) -> Any:
-    """Apply NETWORKS[number] with coefficients[first:] to each set of the tile's rows in rows[start:stop].
+    """Apply NETWORKS[number] with coefficients[first:] to the tile's rows in rows[start:stop], set by set.
 
     An entry of `rows` counts words of `WORD_BYTES` from the vector at `plane`, so that it needs no shift.
     """
@@ -170,7 +184,7 @@ def run_network(
             builder.asm(kind, text, f"r,r,r,{clobbered}", pointers, side_effect=True)
 
         def compiled(network: Network, at: Any) -> None:
-            size = len(network.patterns())
+            size = network.rows
             places = [address(at, row) for row in range(size)]
             values = [builder.load(place, align=4) for place in places]
             factors = [numbers.broadcast(args[7], i) for i in range(2 * len(network.shape.pairs()))]
@@ -187,7 +201,7 @@ def run_network(
             block = builder.append_basic_block()
             switch.add_case(_INDEX(case), block)
             builder.position_at_end(block)
-            with cgutils.for_range_slice(builder, args[4], args[5], _INDEX(len(network.patterns()))) as loop:
+            with cgutils.for_range_slice(builder, args[4], args[5], _INDEX(network.rows)) as loop:
                 (assembled if _ASSEMBLED else compiled)(network, loop[0])
             builder.branch(done)
         builder.position_at_end(done)
