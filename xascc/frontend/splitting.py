@@ -1,6 +1,6 @@
 """A Hamiltonian as a sum of fragments, each diagonal in its own orbitals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -100,6 +100,7 @@ def split(
     density: Floats | None = None,
     linear: Floats | None = None,
     ground: Floats | None = None,
+    further: Callable[[Hamiltonian], Floats] | None = None,
 ) -> tuple[list[Fragment], float]:
     """The fragments, the one-body one first, and the constant that completes the Hamiltonian.
 
@@ -109,7 +110,8 @@ def split(
 
     That mean field has the excited electron repel itself, and averages over its spin. With the `ground`
     state's occupations, the empty orbitals get the field that it really feels: that of the other electrons,
-    and the exchange with a hole to which it is coupled as a singlet.
+    and the exchange with a hole to which it is coupled as a singlet. `further` gives a last one-body term
+    for the Hamiltonian as it then stands.
     """
     n = hamiltonian.orbitals
     rows = np.zeros((len(fit), n)) if linear is None else linear
@@ -137,6 +139,9 @@ def split(
             exchange = error[:, core, core].mean(axis=1)
             field += np.outer(room, room) * (1.5 * exchange - np.tensordot(mean, excited))
         one_body, constant = one_body + field, constant - np.vdot(field, density) / 2
+        if further is not None:
+            field = further(replace(held, constant=held.constant + constant, one_body=held.one_body + one_body))
+            one_body, constant = one_body + field, constant - np.vdot(field, density)
     if hamiltonian.spinor is not None:  # in the next fragment's frame, so that no change lies between them
         first = spinor_fragment(both_spins(one_body) + hamiltonian.spinor, fit.frames[0], len(metric.core))
         return [first, *fragments], float(constant + first.linear.sum())

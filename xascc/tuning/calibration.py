@@ -58,6 +58,15 @@ DRIVEN_ERROR = 0.5  # the error, over the shift in half widths that the alternat
 DRIVE_STEPS, DRIVE_BLUR_HA = 24, 0.06  # the Lanczos steps that find the driven states, and their width
 GAP_BLUR = 0.1  # the share by which an excitation's energy may differ from the gap between levels
 
+# The one-body correction for the bright states, as in disturbance.py. Effort, on the calibration systems.
+
+DISTURBED_SIZE = 500  # determinants, and never more than half of the whole space
+DISTURBED_WIDTH_HA = 0.04  # the half width at which their brightest states are chosen
+BLUR_HA = 0.06  # γ: about how far so few determinants misplace a state
+STEADYING_SINGLES = 1.0  # times the squared amplitude of the single excitations that the correction makes
+STEADYING_RIDGE = 0.15  # 1/Ha², on the squared norm of the correction
+LARGEST_SHIFT_HA = 0.1  # that E_ref takes up between a fit's tall lines and its mean energy
+
 # The approximate ground state. Calibrated on selected CI beside FCI.
 
 MISSING_AMPLITUDE_ERROR = 0.1  # a missing weight w costs w, and this times its root
@@ -121,7 +130,7 @@ KEPT_TARGET = 0.8  # a search keeps its designs for another target of at least t
 FIRST_INTERVALS = 8  # the largest step advances the signal by at most twice this many alias-free intervals
 HOPELESS_DOUBT, NEGLIGIBLE_DOUBT = 3, 0.02  # of a step, in units of the target times the half width
 STEP_SHARE = 0.9  # of the target, for an unrounded design. The rest is left for rounding
-COARSEST_PRICE, FIRST_PRICE, FINEST_PRICE = 6, 4, -5  # powers of 4, times the base price of a Toffoli
+COARSEST_PRICE, FIRST_PRICE, FINEST_PRICE = 7, 5, -5  # powers of 4, times the base price of a Toffoli
 ROUNDING_LOSS, MOST_PRICES = 1.5, 5  # past this multiple of the fit's error, go on to so many finer prices
 MAX_DETERMINANTS = 60_000
 DROPPED_SHARE = 0.4  # of the tolerance: the most weight that the prepared state may drop

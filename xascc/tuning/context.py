@@ -26,6 +26,7 @@ from xascc.support.cache import Arrays, cached, digest
 from xascc.support.errors import InputError
 from xascc.support.units import HARTREE_EV
 from xascc.tuning import calibration
+from xascc.tuning.disturbance import Steadying
 from xascc.tuning.leak import LeakSpace
 from xascc.tuning.model_space import ModelSpace
 from xascc.tuning.unseen import MeanField
@@ -70,6 +71,7 @@ class SearchContext:
         spin_free = problem.hamiltonian.spinor is None
         self.ground_filling = problem.occupations if spin_free else None
         self._fits = {0: Factorization.empty(self.orbitals)}
+        self._steadyings: dict[str, Steadying] = {}
         self.large = self.orbitals > calibration.LARGE_ORBITALS
 
     def _models(self, smaller: Mapping[str, ModelSpace]) -> dict[str, ModelSpace]:
@@ -106,6 +108,16 @@ class SearchContext:
         return self.by_direction(
             lambda axis: MeanField(problem.hamiltonian, self.density(axis), problem.core)
         )
+
+    def steadying(self, axis: str) -> Steadying | None:
+        """None without the one-body correction, or with spin-orbit coupling."""
+        problem, alike = self.problem, self._alike(axis)
+        if not self.method.one_body_correction or problem.hamiltonian.spinor is not None:
+            return None
+        if alike[0] not in self._steadyings:
+            models = [(problem.axes[name].share, self.models[name]) for name in alike]
+            self._steadyings[alike[0]] = Steadying(models, problem.hamiltonian, self.mean_fields[axis])
+        return self._steadyings[alike[0]]
 
     def by_direction(self, make: Callable[[str], _T]) -> dict[str, _T]:
         """For each axis, what `make` gives for the first of its direction: those share their evolution."""

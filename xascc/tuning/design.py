@@ -1,7 +1,7 @@
 """One choice of all the parameters, and the programs that it gives."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -204,6 +204,9 @@ class Builder:
             links.append(link)
         else:
             closing = rounding.round_closing(exact, first, fit.frames[-1], cores, price, bits)
+        if steadying := context.steadying(axis):
+            whole = exact.frame * exact.linear @ exact.frame.T
+            first = replace(first, linear=steadying.levels(whole, [first.frame, closing]))
         return halved([first, *rest], closing), constant, links
 
 
@@ -218,7 +221,8 @@ def fragments_of(
     if linear is not None and units is not None:
         for row, unit in zip(linear, units, strict=True):
             row[:] = [unit * cheapest(term / unit, (calibration.CENTRING_HA / unit) ** 2) for term in row]
-    fragments, constant = split(hamiltonian, fit, context.metric, mean_field, linear, context.ground_filling)
+    further = steadying.field if (steadying := context.steadying(axis)) else None
+    fragments, constant = split(hamiltonian, fit, context.metric, mean_field, linear, context.ground_filling, further)
     return with_core_level(fragments, constant, core, density, step)
 
 

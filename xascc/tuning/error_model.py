@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from xascc.chem.exact_spectrum import Lines
 from xascc.chem.hamiltonian import Hamiltonian
@@ -70,13 +71,19 @@ class ErrorModel:
         context, energies, constants = self.context, self.energies, dict(self.constants)
         true, fitted = context.model_lines(view), self.lines(view)
         faint = calibration.FAINT_SLOPE * np.sum(np.gradient(self.exact[view], energies) ** 2) / len(true)
+        spacing = energies[1] - energies[0]
+        reach = math.ceil(min(max(calibration.LARGEST_SHIFT_HA, context.broadening) / spacing, 200))
         for axis in constants:
-            exact, shift = context.broadened({axis: true[axis]}, energies), 0.0
+            exact = context.broadened({axis: true[axis]}, energies)
+            wide = context.broadened({axis: fitted[axis]}, energies[0] + spacing * np.arange(-reach, len(energies) + reach))
+            shifts = spacing * np.arange(-reach, reach + 1)
+            misfits = np.sum((sliding_window_view(wide, len(energies)) - exact) ** 2, axis=1)
+            start = shift = float(shifts[np.argmin(misfits + faint * shifts**2)])
             for _ in range(3):
                 found = context.broadened({axis: fitted[axis]}, energies + shift)
                 slope = np.gradient((exact + found) / 2, energies)
                 shift -= float((slope @ (found - exact) + faint * shift) / (slope @ slope + faint))
-            constants[axis] -= float(np.clip(shift, -context.broadening, context.broadening))
+            constants[axis] -= float(np.clip(shift, start - spacing, start + spacing))
         return replace(self, constants=constants)
 
     @cached_property

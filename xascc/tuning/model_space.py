@@ -50,7 +50,8 @@ class ModelSpace:
     """The model space of one axis.
 
     It has two views, all of it and its most important part. How far they disagree shows how far it can be
-    trusted, unless it is the `whole` space.
+    trusted, unless it is the `whole` space. `smallest` indexes a part of the second view that is small enough
+    to diagonalise.
     """
 
     def __init__(
@@ -80,6 +81,7 @@ class ModelSpace:
         if self.whole:
             count = max(count, min((len(self.space) + 1) // 2, size // calibration.VIEW_DIVISOR))
         self.views.append(np.sort(np.argsort(-importance)[:count]))
+        self.smallest = np.sort(np.argsort(-importance)[: min(count, calibration.DISTURBED_SIZE)])
         self.parts.append(self.space.part(self.views[1]))
         self.reference = [first, self.spectrum(problem.hamiltonian, 1)]
 

@@ -51,6 +51,11 @@ class MeanField:
         self._filled = np.clip((frame.T @ self._density @ frame).diagonal(), 0, 1)
         self._levels = (frame.T @ fock @ frame).diagonal()
 
+    def singles(self) -> tuple[Floats, Floats]:
+        """Its orbitals, and for each two the squared amplitude that a one-body term of unit norm excites."""
+        flow, gap = np.outer(1 - self._filled, self._filled), self._levels[:, None] - self._levels
+        return self._frame, (flow + flow.T) / (gap**2 + calibration.UNSEEN_GAP_HA**2) * (1 - np.eye(len(gap)))
+
     def unseen(self, fitted: Hamiltonian) -> Unseen:
         true, metric, frame, filled = self._hamiltonian, self._metric, self._frame, self._filled
         error = replace(
