@@ -106,7 +106,7 @@ def _check(search: Search, candidate: Candidate, exact: Floats, target: float, c
     ]
     weights = kernel(context.energies, design.interval, design.points, context.broadening)
     errors = errors_by_length(weights, np.sum(parts, axis=0), exact)
-    points = search.enough_points(errors, target)
+    points = search.trials.enough_points(errors, target)
     signals = {axis: signal[: points + 1] for axis, signal in signals.items()}
     return Checked(candidate.with_points(points, float(errors[points])), signals, exact)
 

@@ -69,7 +69,7 @@ class Steadying:
         densities = np.mean([frame[packing.pairs[0]] * frame[packing.pairs[1]] for frame in frames], axis=0)
         densities *= packing.scale[:, None]
         pulled = densities.T @ self._stiffness
-        return np.linalg.solve(pulled @ densities, pulled @ (exact[packing.pairs] * packing.scale))
+        return np.linalg.lstsq(pulled @ densities, pulled @ (exact[packing.pairs] * packing.scale), 1e-9)[0]
 
 
 def _moved(space: Subspace, hamiltonian: Hamiltonian, packing: Metric, vectors: Floats) -> Floats:
