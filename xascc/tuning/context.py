@@ -142,6 +142,7 @@ class SearchContext:
         if self.given:
             return self.given.fit
         joint, seed = self.options.fitting == "joint", self.options.seed
+        starts = calibration.LARGE_STARTS if self.large else calibration.STARTS
 
         def compute() -> Arrays:
             counts = (
@@ -152,11 +153,11 @@ class SearchContext:
             for before, count in pairwise([0, *counts, fragments]):
                 if count not in self._fits:
                     arguments = self.target, self._fits[before], self.metric
-                    self._fits[count] = grown(*arguments, joint=joint, seed=seed, count=count - before)
+                    self._fits[count] = grown(*arguments, joint=joint, seed=seed, count=count - before, starts=starts)
             return vars(self._fits[fragments])
 
         key = digest(
-            self.target, self.metric.weights, self.metric.bliss, self.metric.core, fragments, joint, seed
+            self.target, self.metric.weights, self.metric.bliss, self.metric.core, fragments, joint, seed, starts
         )
         return Factorization(**cached("fit", key, compute))
 

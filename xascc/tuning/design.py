@@ -1,8 +1,9 @@
 """One choice of all the parameters, and the programs that it gives."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from statistics import fmean
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from xascc.passes.truncate import Truncate
 from xascc.support.arrays import Floats
 from xascc.tuning import calibration
 from xascc.tuning.context import SearchContext
+from xascc.tuning.halves import best_halves
 from xascc.tuning.objective import spent
 from xascc.tuning.time_grid import advance
 
@@ -82,9 +84,16 @@ class Evolution:
 
     @cached_property
     def toffolis(self) -> tuple[float, float]:
-        """What the strongest axis spends outside the loop, the state apart, and on one step."""
-        axes = self.context.problem.axes
-        probe = self._probes[max(axes, key=lambda name: axes[name].strength)]
+        """What is spent outside the loop, the state apart, and on one step.
+
+        That is by the dearest axis, or by the mean one if all the shots count.
+        """
+        each = list(self.context.by_direction(lambda axis: self._toffolis(self._probes[axis])).values())
+        if self.context.options.objective == "total":
+            return fmean(fixed for fixed, _ in each), fmean(step for _, step in each)
+        return max(each, key=lambda pair: pair[1])
+
+    def _toffolis(self, probe: Program) -> tuple[float, float]:
         rounds = next(len(op.blocks) for op in probe.blocks[MAIN] if isinstance(op, Repeat))
         fixed, whole = spent(probe, self.context.method, (0, rounds))
         return fixed, (whole - fixed) / rounds
@@ -187,26 +196,22 @@ class Builder:
         (exact, *rest), constant = fragments_of(context, fit, axis, step, units)
         if not method.refit:
             return halved([exact, *rest]) if method.alternating else [exact, *rest], constant, []
-        price, metric, links = 0.0 if context.options.givens_bits else self.price, context.metric, []
-        opening, cores = price * (calibration.OPENING_PRICE if method.alternating else 1), len(metric.core)
+        price, metric = 0.0 if context.options.givens_bits else self.price, context.metric
+        if method.alternating and exact.turns is None:
+            halves = best_halves(exact, fit, metric, price, bits, context.steadying(axis))
+            return halved([halves.first, *rest], halves.closing), constant, halves.links
+        cores, links = len(metric.core), []
         if exact.turns is not None:
             resolution = calibration.SPINOR_RESOLUTION * math.sqrt(price)
             first = spinor_fragment(exact.spinor, exact.frame, cores, bits, resolution)
         elif self._linked:
-            first, link = rounding.link_one_body(exact, fit.frames[0], metric, opening, bits)
+            first, link = rounding.link_one_body(exact, fit.frames[0], metric, price, bits)
             links.append(link)
         else:
-            first = rounding.round_one_body(exact, fit.frames[0], cores, opening, bits)
+            first = rounding.round_one_body(exact, fit.frames[0], cores, price, bits)
         if not method.alternating:
             return [first, *rest], constant, links
-        if links:
-            first, closing, link = rounding.link_closing(exact, first, fit.frames[-1], metric, price, bits)
-            links.append(link)
-        else:
-            closing = rounding.round_closing(exact, first, fit.frames[-1], cores, price, bits)
-        if steadying := context.steadying(axis):
-            whole = exact.frame * exact.linear @ exact.frame.T
-            first = replace(first, linear=steadying.levels(whole, [first.frame, closing]))
+        closing = rounding.round_closing(exact, first, fit.frames[-1], cores, price, bits)
         return halved([first, *rest], closing), constant, links
 
 

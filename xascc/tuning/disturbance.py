@@ -63,13 +63,14 @@ class Steadying:
         pull = np.sum([share * each.slopes @ each.vector(fitted) for share, each in self._parts], axis=0)
         return -(self._inverse @ pull / self._packing.scale)[self._packing.places]
 
-    def levels(self, exact: Floats, frames: Sequence[Floats]) -> Floats:
-        """The levels whose mean matrix over these frames is the least disturbing stand-in for `exact`."""
-        packing = self._packing
-        densities = np.mean([frame[packing.pairs[0]] * frame[packing.pairs[1]] for frame in frames], axis=0)
-        densities *= packing.scale[:, None]
+    def levels(self, exact: Floats, frames: Sequence[Floats]) -> tuple[Floats, float]:
+        """The levels whose mean matrix over these frames best stands in for `exact`, and the disturbance added."""
+        (p, q), scale = self._packing.pairs, self._packing.scale
+        densities, aim = np.mean([frame[p] * frame[q] for frame in frames], axis=0) * scale[:, None], exact[p, q] * scale
         pulled = densities.T @ self._stiffness
-        return np.linalg.lstsq(pulled @ densities, pulled @ (exact[packing.pairs] * packing.scale), 1e-9)[0]
+        levels = np.linalg.lstsq(pulled @ densities, pulled @ aim, 1e-9)[0]
+        error = densities @ levels - aim
+        return levels, float(error @ self._stiffness @ error)
 
 
 def _moved(space: Subspace, hamiltonian: Hamiltonian, packing: Metric, vectors: Floats) -> Floats:

@@ -26,6 +26,7 @@ class Exploration:
         self._trials, self._aim, self._tick = trials, aim, tick
         self._hopes: dict[Trial, Hope] = {}
         self._passed: dict[Trial, _Passed] = {}
+        self._first_step = 0.0
         options, self._large = trials.options, trials.context.large
         self._free_price = not (options.givens_bits and options.diagonal_bits)
         most = min(calibration.FRAGMENTS_AN_ORBITAL * trials.context.orbitals, MAX_FRAGMENTS)
@@ -55,7 +56,8 @@ class Exploration:
             if hopes:
                 self._walk(Trial(fragments, self._leader.level, hopes[self._leader].step))
             else:
-                self._walk(Trial(fragments, calibration.FIRST_PRICE, trials.first_step(fragments, aim)))
+                self._first_step = trials.first_step(fragments, aim)
+                self._walk(Trial(fragments, calibration.FIRST_PRICE, self._first_step))
             stale, fits = 0 if self._leader.fragments == fragments else stale + 1, fits + 1
             enough = stale == patience or fits >= calibration.MOST_FITS
             if stale > patience or (enough and not hopes[self._leader].misses):
@@ -125,12 +127,15 @@ class Exploration:
         return self._passed.get(point) or self._hopes[point]
 
     def _screened(self, point: Trial) -> _Passed | None:
-        trials = self._trials
-        met = {each: hope.cost for each, hope in self._hopes.items() if not hope.misses}
+        """No design is expected to do with a shorter time or a longer step than any before it."""
+        trials, met = self._trials, {each: hope for each, hope in self._hopes.items() if not hope.misses}
         if not met:
             return None
-        runs = min(cost / max(trials.evolution(each).toffolis[1], 1) for each, cost in met.items())
-        if calibration.FEWER_STEPS * runs * trials.evolution(point).toffolis[1] > min(met.values()):
+        leader = self._leader
+        time = min(hope.time for hope in met.values())
+        step = max(self._first_step, *(hope.step for hope in met.values()))
+        fewer = time / met[leader].time * met[leader].step / step
+        if fewer * trials.evolution(point).toffolis[1] > trials.evolution(leader).toffolis[1]:
             return _Passed.DEAR
         return _Passed.ROUGH if trials.floor(point, self._aim) > self._aim.target else None
 

@@ -36,11 +36,12 @@ class Trial(NamedTuple):
 
 
 class Hope(NamedTuple):
-    """By how many steps of 10% a design would miss the target at this `step`, and its cost there."""
+    """By how many steps of 10% a design would miss the target at this `step`, and its cost and `time` there."""
 
     misses: int
     cost: float
     step: float
+    time: float
 
 
 class Trials:
@@ -121,14 +122,17 @@ class Trials:
 
     def hope(self, point: Trial, aim: Aim) -> Hope:
         """What a design would cost at the best step nearby, if it were rounded as luckily there."""
-        candidate, hopes = self.candidate(point, aim), []
-        design, model = candidate.design, candidate.error_model
-        for step in self.steps_near(point.step, calibration.STEP_REACH):
-            stride, errors = self._errors(model, candidate.trotter, step, aim)
-            points = self.enough_points(errors, aim.target)
-            cost = cost_of(self.context, design.evolution.toffolis, design.determinants, step, stride, points)
-            hopes.append(Hope(*rank_of(errors[points], cost, aim.target), step))
-        return min(hopes)
+        candidate = self.candidate(point, aim)
+        design, hopes, best = candidate.design, dict[float, Hope](), point.step
+        while steps := [step for step in self.steps_near(best, calibration.STEP_REACH) if step not in hopes]:
+            for step in steps:
+                stride, errors = self._errors(candidate.error_model, candidate.trotter, step, aim)
+                points = self.enough_points(errors, aim.target)
+                cost = cost_of(self.context, design.evolution.toffolis, design.determinants, step, stride, points)
+                time = points * stride * advance(self.context, step)
+                hopes[step] = Hope(*rank_of(errors[points], cost, aim.target), step, time)
+            best = min(hopes.values()).step
+        return hopes[best]
 
     def _best_step(
         self, model: ErrorModel, trotter: Trotter, toffolis: tuple[float, float], steps: list[float], aim: Aim
@@ -141,7 +145,7 @@ class Trials:
                 continue
             stride, errors = self._errors(model, trotter, step, aim)
             rank = self._cheapest(errors, toffolis, step, stride, calibration.STEP_SHARE * aim.target)[0]
-            hopes.append(Hope(*rank, step))
+            hopes.append(Hope(*rank, step, math.inf))
             settled = not min(hopes).misses or doubt < calibration.NEGLIGIBLE_DOUBT * allowed
             if settled and len(hopes) > hopes.index(min(hopes)) + calibration.STEPS_AN_OCTAVE // 2:
                 break

@@ -21,6 +21,8 @@ RIDGE = 2e-4
 _ROUND = 60  # L-BFGS steps between renewals of the starting bases and the preconditioner
 _WINDOW_WORK, _LEAST_WINDOW = 1e7, 4  # pairs² × orbitals × fragments of a refit along a chain; its fragments
 _SINGLE_PAIRS, _SINGLE_RESIDUAL = 50, 1e-3  # from which single precision pays; and of the target, is enough
+_RANKS = 3  # the starts take the best first guesses in turn, up to this many
+_CLEARLY = 0.97  # times the squared error. Starts that end in one minimum differ by less
 _STRIP = 128  # rows of a symmetric product at a time
 
 
@@ -89,14 +91,30 @@ def grown(
     seed: int = 0,
     steps: int = 60,
     count: int = 1,
+    starts: int = 1,
 ) -> Factorization:
     """The fit with `count` more fragments, each fitted to what the others leave of the packed `target`.
 
     If `joint`, all the fragments then take `steps` steps of L-BFGS together.
+
+    The fit has many local minima, so it is made from several `starts`. The last is drawn from the `seed`, and
+    the others are always the same. A start displaces those before it only if it is clearly better.
     """
+    best, least = fit, np.inf
+    for start in range(starts):
+        key = [seed] if start == starts - 1 else [start, 0]
+        found = _grown_once(target, fit, metric, joint, key, steps, count, start % _RANKS)
+        if (error := float(np.sum((found.packed(metric) - target) ** 2))) < _CLEARLY * least:
+            best, least = found, error
+    return best
+
+
+def _grown_once(
+    target: Floats, fit: Factorization, metric: Metric, joint: bool, key: list[int], steps: int, count: int, rank: int
+) -> Factorization:
     residual = target - fit.packed(metric)
     for _ in range(count):
-        guess = first_guess(residual, metric, np.random.default_rng([seed, len(fit)]))
+        guess = first_guess(residual, metric, np.random.default_rng([*key, len(fit)]), rank)
         start = Factorization(*(part[None] for part in guess))
         added = refine(residual, start, metric, steps // 2 if joint else 2 * steps)
         fit, residual = fit + added, residual - added.packed(metric)

@@ -12,14 +12,18 @@ _DENSE_PAIRS = 200  # up to which a residual is diagonalised in full
 _BLOCK, _POWERS = 12, 10
 
 
-def first_guess(residual: Floats, metric: Metric, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-    """A frame, a mixer and couplings: the best of those that the residual's leading eigenvectors suggest."""
+def first_guess(residual: Floats, metric: Metric, rng: np.random.Generator, rank: int = 0) -> tuple[Floats, Floats, Floats]:
+    """A frame, a mixer and couplings: the best of those that the residual's leading eigenvectors suggest.
+
+    With a `rank`, so many better ones are passed over.
+    """
     frames, mixers = (np.array(part) for part in zip(*_candidates(residual, metric, rng), strict=True))
     densities = metric.densities(frames @ mixers)
     inverses = np.linalg.pinv(densities.mT @ densities, rcond=1e-12, hermitian=True)
     pulled = densities.mT @ residual @ densities
     couplings = inverses @ pulled @ inverses
-    best = int(np.argmax(np.sum(couplings * pulled, axis=(1, 2))))  # the squared norm that each takes up
+    taken = np.sum(couplings * pulled, axis=(1, 2))  # the squared norm that each takes up
+    best = np.argsort(-taken, kind="stable")[rank % len(taken)]
     return frames[best], mixers[best], (couplings[best] + couplings[best].T) / 2
 
 
