@@ -140,7 +140,9 @@ def split(
             field += np.outer(room, room) * (1.5 * exchange - np.tensordot(mean, excited))
         one_body, constant = one_body + field, constant - np.vdot(field, density) / 2
         if further is not None:
-            field = further(replace(held, constant=held.constant + constant, one_body=held.one_body + one_body))
+            field = further(
+                replace(held, constant=held.constant + constant, one_body=held.one_body + one_body)
+            )
             one_body, constant = one_body + field, constant - np.vdot(field, density)
     if hamiltonian.spinor is not None:  # in the next fragment's frame, so that no change lies between them
         first = spinor_fragment(both_spins(one_body) + hamiltonian.spinor, fit.frames[0], len(metric.core))

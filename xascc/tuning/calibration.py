@@ -126,7 +126,6 @@ NEIGHBOUR_COST, MISS_COST = 1.03, 1.15  # handicaps: for each place down a desig
 FINALISTS = 3  # designs that get the whole model space and the Trotter error of their own fragments
 ROUNDS, LEAST_TIGHTENING = 3, 0.9  # if they all miss the target, the search is repeated with a tighter one
 ROUGH_SHARE = 0.93  # of the target, at first: a larger model space mostly finds more error
-CENTRING_COST = 1.03  # about what the fragments' linear terms multiply a step's cost by
 STEPS_AN_OCTAVE, OCTAVES = 6, 11
 STEP_REACH = 2  # a design is judged at so many steps on either side of the one that suits it best
 KEPT_TARGET = 0.8  # a search keeps its designs for another target of at least this share of the last

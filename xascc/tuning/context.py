@@ -56,6 +56,7 @@ class SearchContext:
         self.orbitals, self.electrons = problem.hamiltonian.orbitals, problem.hamiltonian.electrons
         if problem.hamiltonian.spinor is not None and job.compile.formula is None and self.method.alternating:
             self.method = replace(self.method, formula="second")  # whose leak from the core is calibrated
+        self.method = replace(self.method, centred=self.method.refit and problem.hamiltonian.spinor is None)
         self.model_size = calibration.MODEL_SIZE
         self.models = self._models({})
         weights = np.ones((self.orbitals, self.orbitals))
@@ -153,11 +154,20 @@ class SearchContext:
             for before, count in pairwise([0, *counts, fragments]):
                 if count not in self._fits:
                     arguments = self.target, self._fits[before], self.metric
-                    self._fits[count] = grown(*arguments, joint=joint, seed=seed, count=count - before, starts=starts)
+                    self._fits[count] = grown(
+                        *arguments, joint=joint, seed=seed, count=count - before, starts=starts
+                    )
             return vars(self._fits[fragments])
 
         key = digest(
-            self.target, self.metric.weights, self.metric.bliss, self.metric.core, fragments, joint, seed, starts
+            self.target,
+            self.metric.weights,
+            self.metric.bliss,
+            self.metric.core,
+            fragments,
+            joint,
+            seed,
+            starts,
         )
         return Factorization(**cached("fit", key, compute))
 

@@ -227,7 +227,9 @@ def fragments_of(
         for row, unit in zip(linear, units, strict=True):
             row[:] = [unit * cheapest(term / unit, (calibration.CENTRING_HA / unit) ** 2) for term in row]
     further = steadying.field if (steadying := context.steadying(axis)) else None
-    fragments, constant = split(hamiltonian, fit, context.metric, mean_field, linear, context.ground_filling, further)
+    fragments, constant = split(
+        hamiltonian, fit, context.metric, mean_field, linear, context.ground_filling, further
+    )
     return with_core_level(fragments, constant, core, density, step)
 
 

@@ -53,7 +53,11 @@ class Steadying:
         self._packing = packing = Metric(np.ones_like(hamiltonian.one_body))
         self._parts = [(share, Disturbance(model, hamiltonian, packing)) for share, model in models]
         (frame, singles), (p, q) = mean_field.singles(), packing.pairs
-        turn = (frame[p][:, p] * frame[q][:, q] + frame[p][:, q] * frame[q][:, p]) * np.outer(packing.scale, packing.scale) / 2
+        turn = (
+            (frame[p][:, p] * frame[q][:, q] + frame[p][:, q] * frame[q][:, p])
+            * np.outer(packing.scale, packing.scale)
+            / 2
+        )
         ridge = turn * (calibration.STEADYING_RIDGE + calibration.STEADYING_SINGLES * singles[p, q]) @ turn.T
         self._stiffness = ridge + sum(share * each.slopes @ each.slopes.T for share, each in self._parts)
         self._inverse = np.linalg.inv(self._stiffness)
@@ -66,7 +70,10 @@ class Steadying:
     def levels(self, exact: Floats, frames: Sequence[Floats]) -> tuple[Floats, float]:
         """The levels whose mean matrix over these frames best stands in for `exact`, and the disturbance added."""
         (p, q), scale = self._packing.pairs, self._packing.scale
-        densities, aim = np.mean([frame[p] * frame[q] for frame in frames], axis=0) * scale[:, None], exact[p, q] * scale
+        densities, aim = (
+            np.mean([frame[p] * frame[q] for frame in frames], axis=0) * scale[:, None],
+            exact[p, q] * scale,
+        )
         pulled = densities.T @ self._stiffness
         levels = np.linalg.lstsq(pulled @ densities, pulled @ aim, 1e-9)[0]
         error = densities @ levels - aim
@@ -77,7 +84,9 @@ def _moved(space: Subspace, hamiltonian: Hamiltonian, packing: Metric, vectors: 
     """For each pair of orbitals, its symmetric one-body operator of unit norm applied to the vectors."""
     n, count = space.orbitals, len(packing.scale)
     labels = (1.0 + packing.places) * (1 - np.eye(n))  # so that each element names its pair, with its sign
-    moves = space.matrix(replace(hamiltonian, constant=0.0, one_body=labels, two_body=np.zeros((n,) * 4))).tocoo()
+    moves = space.matrix(
+        replace(hamiltonian, constant=0.0, one_body=labels, two_body=np.zeros((n,) * 4))
+    ).tocoo()
     moves.eliminate_zeros()
     moved = np.zeros((count, *vectors.shape))
     pairs = np.rint(abs(moves.data)).astype(int) - 1

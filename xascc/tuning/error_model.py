@@ -75,7 +75,9 @@ class ErrorModel:
         reach = math.ceil(min(max(calibration.LARGEST_SHIFT_HA, context.broadening) / spacing, 200))
         for axis in constants:
             exact = context.broadened({axis: true[axis]}, energies)
-            wide = context.broadened({axis: fitted[axis]}, energies[0] + spacing * np.arange(-reach, len(energies) + reach))
+            wide = context.broadened(
+                {axis: fitted[axis]}, energies[0] + spacing * np.arange(-reach, len(energies) + reach)
+            )
             shifts = spacing * np.arange(-reach, reach + 1)
             misfits = np.sum((sliding_window_view(wide, len(energies)) - exact) ** 2, axis=1)
             start = shift = float(shifts[np.argmin(misfits + faint * shifts**2)])

@@ -107,13 +107,18 @@ class Exploration:
         """Itself, and then at other prices, numbers of fragments and steps."""
 
         def moved(rungs: int, levels: float) -> Iterator[Trial]:
-            place, level = self._ladder.index(point.fragments) + rungs, point.level + levels * self._free_price
+            place, level = (
+                self._ladder.index(point.fragments) + rungs,
+                point.level + levels * self._free_price,
+            )
             if 0 <= place < len(self._ladder) and _priced(level):
                 yield Trial(self._ladder[place], level, point.step)
 
         for rungs, levels in ((0, 0), (0, 0.5), (1, 1), (0, -0.5), (-1, -0.5)):
             yield from moved(rungs, levels)
-        yield from (point._replace(step=step) for step in self._trials.steps_near(point.step, 1) if step != point.step)
+        yield from (
+            point._replace(step=step) for step in self._trials.steps_near(point.step, 1) if step != point.step
+        )
         for rungs, levels in ((0, 0.25), (0, -0.25), (1, 0.5), (-1, 0), (0, 1)):
             yield from moved(rungs, levels)
 

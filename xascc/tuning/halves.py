@@ -44,7 +44,9 @@ def best_halves(
     return min(options, key=lambda option: option[0])[1]
 
 
-def _halves(exact: Fragment, fit: Factorization, metric: Metric, prices: tuple[float, float], bits: int) -> Halves:
+def _halves(
+    exact: Fragment, fit: Factorization, metric: Metric, prices: tuple[float, float], bits: int
+) -> Halves:
     (opening, closing), before, after, cores = prices, fit.frames[0], fit.frames[-1], len(metric.core)
     if not opening:
         first = rounding.round_one_body(exact, before, cores, 0.0, bits)

@@ -23,14 +23,10 @@ class Search:
     """Keeps its fits and their error models, so asking again with another target is quicker."""
 
     def __init__(self, context: SearchContext) -> None:
-        self.trials, self.options = Trials(context), context.options
+        self.context, self.options, self.trials = context, context.options, Trials(context)
         self._larger: dict[int, SearchContext | None] = {}
         self._target = 0.0
         self._tick: Callable[[], None] = lambda: None
-
-    @property
-    def context(self) -> SearchContext:
-        return self.trials.context
 
     def best(self, target: float, careful: bool) -> Candidate:
         """The cheapest design estimated to meet `target`, or else about the most accurate one found."""

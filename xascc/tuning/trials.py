@@ -53,7 +53,6 @@ class Trials:
         self._evolutions: dict[Trial, Evolution] = {}
         self._models: dict[Trial, tuple[ErrorModel, int, int]] = {}
         self._made: dict[Trial, Candidate] = {}
-        self._may_centre = context.method.refit and context.problem.hamiltonian.spinor is None
 
     def forget(self) -> None:
         """Drop what was chosen for a target."""
@@ -81,7 +80,9 @@ class Trials:
             stride, errors = self._errors(rung.error_model, earlier or rung.trotter, step, aim)
             share = calibration.STEP_SHARE * aim.target
             determinants = self._cheapest(errors, evolution.toffolis, step, stride, share)[1]
-            model = ErrorModel.of(self.context, evolution.hamiltonians, evolution.constants, determinants, rough=True)
+            model = ErrorModel.of(
+                self.context, evolution.hamiltonians, evolution.constants, determinants, rough=True
+            )
             self._models[point] = model, determinants, stride
         return self._models[point]
 
@@ -95,20 +96,10 @@ class Trials:
         return self._made[point]
 
     def first_step(self, fragments: int, aim: Aim) -> float:
-        """For the first useful fit. The first time, it also decides whether centred fragments pay."""
-
-        def hope(rung: Rung) -> Hope:
-            guess = 0.0, calibration.TOFFOLIS_A_STEP * len(rung.fit) * self.context.orbitals**2
-            steps = [self.options.step] if self.options.step else self._steps
-            return self._best_step(rung.error_model, rung.trotter, guess, steps, aim)
-
-        best = hope(self.rung(fragments))
-        if self._may_centre:
-            self._may_centre, centred = False, Rung(self.context.switched(centred=True), fragments)
-            other = hope(centred)
-            if other._replace(cost=other.cost * calibration.CENTRING_COST) < best:
-                self.context, self._rungs, best = centred.context, {fragments: centred}, other
-        return best.step
+        """The best for this fit before it is rounded."""
+        rung, guess = self.rung(fragments), calibration.TOFFOLIS_A_STEP * fragments * self.context.orbitals**2
+        steps = [self.options.step] if self.options.step else self._steps
+        return self._best_step(rung.error_model, rung.trotter, (0.0, guess), steps, aim).step
 
     @cached_property
     def _steps(self) -> list[float]:
@@ -128,7 +119,9 @@ class Trials:
             for step in steps:
                 stride, errors = self._errors(candidate.error_model, candidate.trotter, step, aim)
                 points = self.enough_points(errors, aim.target)
-                cost = cost_of(self.context, design.evolution.toffolis, design.determinants, step, stride, points)
+                cost = cost_of(
+                    self.context, design.evolution.toffolis, design.determinants, step, stride, points
+                )
                 time = points * stride * advance(self.context, step)
                 hopes[step] = Hope(*rank_of(errors[points], cost, aim.target), step, time)
             best = min(hopes.values()).step
@@ -218,4 +211,3 @@ class Trials:
         return 1 + int(
             np.argmax(errors[1:] <= (target if least <= target else calibration.NEAR_LEAST_ERROR * least))
         )
-

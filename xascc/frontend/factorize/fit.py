@@ -110,7 +110,14 @@ def grown(
 
 
 def _grown_once(
-    target: Floats, fit: Factorization, metric: Metric, joint: bool, key: list[int], steps: int, count: int, rank: int
+    target: Floats,
+    fit: Factorization,
+    metric: Metric,
+    joint: bool,
+    key: list[int],
+    steps: int,
+    count: int,
+    rank: int,
 ) -> Factorization:
     residual = target - fit.packed(metric)
     for _ in range(count):

@@ -12,7 +12,9 @@ _DENSE_PAIRS = 200  # up to which a residual is diagonalised in full
 _BLOCK, _POWERS = 12, 10
 
 
-def first_guess(residual: Floats, metric: Metric, rng: np.random.Generator, rank: int = 0) -> tuple[Floats, Floats, Floats]:
+def first_guess(
+    residual: Floats, metric: Metric, rng: np.random.Generator, rank: int = 0
+) -> tuple[Floats, Floats, Floats]:
     """A frame, a mixer and couplings: the best of those that the residual's leading eigenvectors suggest.
 
     With a `rank`, so many better ones are passed over.

@@ -26,7 +26,10 @@ _UNABSORBED = 0.4  # about how much of a link's squared rounding error is left a
 _STIFFNESS = 0.1
 _ONE_BODY_WEIGHT = 2.0  # what an error in the one-body matrix counts for, beside one in the integrals
 _LEAST_WORTH = 1.0  # Toffolis a squared radian, for orbitals that a fragment treats alike
-_THINNING_STEPS, _THINNING_ROUNDS = 60, 4  # past these, fragments grow and cancel, and the Trotter error with them
+_THINNING_STEPS, _THINNING_ROUNDS = (
+    60,
+    4,
+)  # past these, fragments grow and cancel, and the Trotter error with them
 _THINNING_GAIN = 0.004  # of the loss: a round that gains less is the last
 _WHOLE_TERMS, _GROUP_TERMS = 2100, 800  # couplings that are rounded as one problem, and past that at a time
 
