@@ -45,7 +45,10 @@ class Disturbance:
 
 
 class Steadying:
-    """For the axes that share an evolution, each with its share."""
+    """For the axes that share an evolution, each with its share.
+
+    A ridge stands for the states that so few determinants lack, above all the mean field's single excitations.
+    """
 
     def __init__(
         self, models: Sequence[tuple[float, ModelSpace]], hamiltonian: Hamiltonian, mean_field: MeanField
@@ -63,12 +66,12 @@ class Steadying:
         self._inverse = np.linalg.inv(self._stiffness)
 
     def field(self, fitted: Hamiltonian) -> Floats:
-        """The one-body matrix to add to a fitted Hamiltonian. A ridge stands for the states that are lacking."""
+        """The one-body matrix to add to a fitted Hamiltonian."""
         pull = np.sum([share * each.slopes @ each.vector(fitted) for share, each in self._parts], axis=0)
         return -(self._inverse @ pull / self._packing.scale)[self._packing.places]
 
     def levels(self, exact: Floats, frames: Sequence[Floats]) -> tuple[Floats, float]:
-        """The levels whose mean matrix over these frames best stands in for `exact`, and the disturbance added."""
+        """The levels whose mean matrix over these frames is nearest `exact`, and the disturbance added."""
         (p, q), scale = self._packing.pairs, self._packing.scale
         densities, aim = (
             np.mean([frame[p] * frame[q] for frame in frames], axis=0) * scale[:, None],

@@ -26,7 +26,7 @@ class Exploration:
         self._trials, self._aim, self._tick = trials, aim, tick
         self._hopes: dict[Trial, Hope] = {}
         self._passed: dict[Trial, _Passed] = {}
-        self._first_step = 0.0
+        self._first_step = self._short_time = 0.0
         options, self._large = trials.options, trials.context.large
         self._free_price = not (options.givens_bits and options.diagonal_bits)
         most = min(calibration.FRAGMENTS_AN_ORBITAL * trials.context.orbitals, MAX_FRAGMENTS)
@@ -57,6 +57,7 @@ class Exploration:
                 self._walk(Trial(fragments, self._leader.level, hopes[self._leader].step))
             else:
                 self._first_step = trials.first_step(fragments, aim)
+                self._short_time = calibration.LONGER_TIME * trials.least_time(self._first_step, aim)
                 self._walk(Trial(fragments, calibration.FIRST_PRICE, self._first_step))
             stale, fits = 0 if self._leader.fragments == fragments else stale + 1, fits + 1
             enough = stale == patience or fits >= calibration.MOST_FITS
@@ -132,12 +133,12 @@ class Exploration:
         return self._passed.get(point) or self._hopes[point]
 
     def _screened(self, point: Trial) -> _Passed | None:
-        """No design is expected to do with a shorter time or a longer step than any before it."""
+        """A design is dear if it would lose even with the shortest time and longest step to be expected."""
         trials, met = self._trials, {each: hope for each, hope in self._hopes.items() if not hope.misses}
         if not met:
             return None
         leader = self._leader
-        time = min(hope.time for hope in met.values())
+        time = min(self._short_time, *(hope.time for hope in met.values()))
         step = max(self._first_step, *(hope.step for hope in met.values()))
         fewer = time / met[leader].time * met[leader].step / step
         if fewer * trials.evolution(point).toffolis[1] > trials.evolution(leader).toffolis[1]:

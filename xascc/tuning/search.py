@@ -69,7 +69,7 @@ class Search:
                 )
             best = min(confirmed.values(), key=lambda each: each.rank(aim.target))
             hoped = self.trials.timed(tried[ranked[0]], aim)
-            close = best.error <= aim.target and best.cost <= calibration.NEAR_ENOUGH * hoped.cost
+            close = best.error <= aim.target and best.cost <= calibration.REPEATED_COST * hoped.cost
             if close or not excesses or tried[ranked[0]].error > rough_aim.target:
                 break
             tighter = min(aim.target / min(excesses), calibration.LEAST_TIGHTENING * rough_aim.target)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xascc.measurement.transform import errors_by_length, kernel
 from xascc.support.arrays import Floats
 from xascc.tuning import calibration
 from xascc.tuning.candidates import Candidate, Rung, cost_of, rank_of, trotter_of
@@ -36,7 +37,7 @@ class Trial(NamedTuple):
 
 
 class Hope(NamedTuple):
-    """By how many steps of 10% a design would miss the target at this `step`, and its cost and `time` there."""
+    """By how many steps of 10% a design would miss the target at this `step`, and its cost and time there."""
 
     misses: int
     cost: float
@@ -45,7 +46,7 @@ class Hope(NamedTuple):
 
 
 class Trials:
-    """Each stage of a design is made when it is first asked for: its gates, its spectra, its Trotter error."""
+    """Each stage of a design is made when it is first asked for: gates, spectra, and Trotter error."""
 
     def __init__(self, context: SearchContext) -> None:
         self.context, self.options = context, context.options
@@ -100,6 +101,17 @@ class Trials:
         rung, guess = self.rung(fragments), calibration.TOFFOLIS_A_STEP * fragments * self.context.orbitals**2
         steps = [self.options.step] if self.options.step else self._steps
         return self._best_step(rung.error_model, rung.trotter, (0.0, guess), steps, aim).step
+
+    def least_time(self, step: float, aim: Aim) -> float:
+        """At which the true Hamiltonian's signal could end, were it evolved exactly."""
+        context, model = self.context, next(iter(self._rungs.values())).error_model
+        stride, points = grid(context, step, self._reach(aim.target))
+        interval, view = stride * advance(context, step), model.views[0]
+        weights = kernel(model.energies, interval, points, context.broadening)
+        errors = errors_by_length(
+            weights, model.signal(context.model_lines(view), interval, points), model.exact[view]
+        )
+        return interval * self.enough_points(errors, aim.target)
 
     @cached_property
     def _steps(self) -> list[float]:

@@ -26,11 +26,8 @@ _UNABSORBED = 0.4  # about how much of a link's squared rounding error is left a
 _STIFFNESS = 0.1
 _ONE_BODY_WEIGHT = 2.0  # what an error in the one-body matrix counts for, beside one in the integrals
 _LEAST_WORTH = 1.0  # Toffolis a squared radian, for orbitals that a fragment treats alike
-_THINNING_STEPS, _THINNING_ROUNDS = (
-    60,
-    4,
-)  # past these, fragments grow and cancel, and the Trotter error with them
-_THINNING_GAIN = 0.004  # of the loss: a round that gains less is the last
+_THINNING_STEPS, _THINNING_ROUNDS = 60, 6
+_THINNING_GAIN = 0.01  # of the loss: after the second round, one that gains less is the last
 _WHOLE_TERMS, _GROUP_TERMS = 2100, 800  # couplings that are rounded as one problem, and past that at a time
 
 
@@ -80,10 +77,10 @@ def link_chain(
 def _thinned(target: Floats, fit: Factorization, metric: Metric, price: float) -> Factorization:
     """The fit moved to one with few couplings, while all its frames are still free."""
     before = np.inf
-    for _ in range(_THINNING_ROUNDS if price else 0):
+    for done in range(_THINNING_ROUNDS if price else 0):
         fit = refine(target, fit, metric, _THINNING_STEPS, price=price)
         loss = np.sum((fit.packed(metric) - target) ** 2) + spending(fit.couplings, price)[0]
-        if loss > (1 - _THINNING_GAIN) * before:
+        if done > 1 and loss > (1 - _THINNING_GAIN) * before:
             break
         before = loss
     return fit
