@@ -107,6 +107,12 @@ def rank_of(error: float, cost: float, target: float) -> tuple[int, float]:
     return max(0, math.ceil(math.log(max(error, 1e-12) / target, calibration.ERROR_RATIO))), cost
 
 
+def state_cost(context: SearchContext, determinants: int) -> float:
+    """At a rough count for each determinant that symmetry does not give."""
+    plain = calibration.TOFFOLIS_A_DETERMINANT / (1 + all(context.symmetric.values()))
+    return (plain + rotation_cost(context.method)) * determinants
+
+
 def cost_of(
     context: SearchContext,
     toffolis: tuple[float, float],
@@ -115,10 +121,7 @@ def cost_of(
     stride: int,
     points: int,
 ) -> float:
-    """With the state preparation at a rough count for each determinant that symmetry does not give."""
-    state = calibration.TOFFOLIS_A_DETERMINANT * determinants / (1 + all(context.symmetric.values()))
-    state += rotation_cost(context.method) * determinants
-    costs = state + toffolis[0] + toffolis[1] * stride * np.arange(1, points + 1)
+    costs = state_cost(context, determinants) + toffolis[0] + toffolis[1] * stride * np.arange(1, points + 1)
     if context.options.objective in ("longest", "depth"):
         return float(costs[-1])
     if context.options.objective != "total":

@@ -51,20 +51,30 @@ class ErrorModel:
         With the one-body correction the constants are reset, so that the tall lines keep their mean energy.
         That is taken in the largest view that is not the whole space, whose spectrum would be the exact one.
         """
-        whole = len(context.views) == 1
         views = [1] if rough and context.rough_view else list(context.views)
-        spectra, constants, unseen = {}, dict(constants), dict.fromkeys(constants, Unseen())
-        for axis, model in context.models.items():
-            cut = determinants and determinants < len(model.state)
-            kept = context.state(axis, determinants) if determinants and cut else None
-            spectra[axis] = {view: model.spectrum(hamiltonians[axis], view, kept) for view in {*views, 1}}
-            if context.method.one_body_correction:
+        constants, unseen = dict(constants), dict.fromkeys(constants, Unseen())
+        if context.method.one_body_correction:
+            for axis, model in context.models.items():
                 constants[axis] = model.mean(context.problem.hamiltonian) - model.mean(hamiltonians[axis])
-        if not whole:
+        if len(context.views) > 1:
             found = context.by_direction(lambda axis: context.mean_fields[axis].unseen(hamiltonians[axis]))
             unseen = {axis: found[axis].beyond(model.outside(0)) for axis, model in context.models.items()}
-        made = cls(context, spectra, constants, views, unseen)
-        return made._aligned(1 if whole else views[0]) if context.method.one_body_correction else made
+        return cls(context, {}, constants, views, unseen).keeping(hamiltonians, determinants)
+
+    def keeping(self, hamiltonians: dict[str, Hamiltonian], determinants: int | None) -> "ErrorModel":
+        """The model of the same Hamiltonians, from so many determinants of each state or else from all."""
+        context, spectra = self.context, {}
+        for axis, model in context.models.items():
+            kept = (
+                context.state(axis, determinants)
+                if determinants and determinants < len(model.state)
+                else None
+            )
+            spectra[axis] = {
+                view: model.spectrum(hamiltonians[axis], view, kept) for view in {*self.views, 1}
+            }
+        made, view = replace(self, spectra=spectra), 1 if len(context.views) == 1 else self.views[0]
+        return made._aligned(view) if context.method.one_body_correction else made
 
     def _aligned(self, view: int) -> "ErrorModel":
         """With each constant less the shift of its axis's spectrum, weighed by the slope that shows it."""

@@ -81,6 +81,8 @@ class Exploration:
             while _priced(level):
                 point = Trial(point.fragments, level, best.step)
                 if isinstance(hope := self._tried(point), _Passed):
+                    if best.misses and hope is _Passed.DEAR:
+                        self._tried(point._replace(level=level + 0.5))
                     break
                 rounded = self._trials.floor(point, self._aim)
                 lost = direction < 0 and hope.misses and rounded > calibration.ROUNDING_LOSS * floor
@@ -115,12 +117,12 @@ class Exploration:
             if 0 <= place < len(self._ladder) and _priced(level):
                 yield Trial(self._ladder[place], level, point.step)
 
-        for rungs, levels in ((0, 0), (0, 0.5), (1, 1), (0, -0.5), (-1, -0.5)):
+        for rungs, levels in ((0, 0), (0, 0.5), (1, 0.5), (0, -0.5), (-1, -0.5)):
             yield from moved(rungs, levels)
         yield from (
             point._replace(step=step) for step in self._trials.steps_near(point.step, 1) if step != point.step
         )
-        for rungs, levels in ((0, 0.25), (0, -0.25), (1, 0.5), (-1, 0), (0, 1)):
+        for rungs, levels in ((0, 0.25), (0, -0.25), (1, 1), (-1, 0), (0, 1)):
             yield from moved(rungs, levels)
 
     def _tried(self, point: Trial) -> Hope | _Passed:

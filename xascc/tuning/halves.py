@@ -39,8 +39,11 @@ def best_halves(
         halves = halves._replace(first=replace(halves.first, linear=levels))
         if not price:
             return halves
-        toffolis = sum(pair_toffolis(to_units(link.angles, bits), bits).sum() for link in halves.links)
-        options.append((price * toffolis + calibration.DISTURBANCE_HA**2 * disturbance, halves))
+        spent = price * sum(pair_toffolis(to_units(link.angles, bits), bits).sum() for link in halves.links)
+        harm = calibration.DISTURBANCE_HA**2 * disturbance
+        options.append((spent + harm, halves))
+        if harm < calibration.SLIGHT_HARM * spent:
+            break
     return min(options, key=lambda option: option[0])[1]
 
 

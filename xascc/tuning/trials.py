@@ -5,6 +5,7 @@ What error a design leaves decides its determinants and its time.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import count, islice
 from typing import NamedTuple
@@ -14,7 +15,7 @@ import numpy as np
 from xascc.measurement.transform import errors_by_length, kernel
 from xascc.support.arrays import Floats
 from xascc.tuning import calibration
-from xascc.tuning.candidates import Candidate, Rung, cost_of, rank_of, trotter_of
+from xascc.tuning.candidates import Candidate, Rung, cost_of, rank_of, state_cost, trotter_of
 from xascc.tuning.context import SearchContext
 from xascc.tuning.design import Design, Evolution
 from xascc.tuning.error_model import ErrorModel, Trotter
@@ -88,13 +89,33 @@ class Trials:
         return self._models[point]
 
     def candidate(self, point: Trial, aim: Aim) -> Candidate:
-        """Not yet timed."""
         if point not in self._made:
             evolution, (model, determinants, stride) = self.evolution(point), self._modelled(point, aim)
             trotter = trotter_of(model, evolution.fragments)
             design = Design(evolution, determinants, stride, 1, model.references(trotter, point.step))
-            self._made[point] = Candidate(design, self.rung(point.fragments), model, trotter, 0, 0)
+            candidate = Candidate(design, self.rung(point.fragments), model, trotter, 0, 0)
+            self._made[point] = self._with_best_state(self.timed(candidate, aim), aim)
         return self._made[point]
+
+    def _with_best_state(self, best: Candidate, aim: Aim) -> Candidate:
+        """Where the state is dear, with its determinants halved or else doubled while that pays."""
+        sizes, first = sorted(size for size, _ in self._determinants), best
+        for direction in (-2, 2):
+            while state_cost(self.context, best.design.determinants) > calibration.DEAR_STATE * best.cost:
+                place = sizes.index(best.design.determinants) + direction
+                if not 0 <= place < len(sizes):
+                    break
+                evolution = best.design.evolution
+                model = best.error_model.keeping(evolution.hamiltonians, sizes[place])
+                references = model.references(best.trotter, evolution.step)
+                design = replace(best.design, determinants=sizes[place], references=references)
+                other = self.timed(replace(best, design=design, error_model=model), aim)
+                if other.rank(aim.target) >= best.rank(aim.target):
+                    break
+                best = other
+            if best is not first:
+                break
+        return best
 
     def first_step(self, fragments: int, aim: Aim) -> float:
         """The best for this fit before it is rounded."""
