@@ -36,6 +36,8 @@ UNSEEN_ERROR = 0.42  # the error, over the amplitude that all those excitations 
 UNSEEN_CORRELATION = 0.5  # between that error and the one that the model sees
 UNSEEN_WIDTH_HA = 0.045  # under this half width, that error grows as lines' shifts do
 UNSEEN_SHIFT, UNSEEN_DOUBT = 0.4, 0.3  # of the second-order energy: what is absorbed, and the doubt of that
+UNRELAXED_DOUBT = 0.28  # of δH's typical coupling: the doubt of its shift in a very small model space
+RELAXED_COVERAGE = 5  # determinants for each single excitation, at which that doubt is halved
 PERTURBATIVE_GAP_HA = 0.5  # closer excitations push lines either way, and add nothing to that energy
 
 # The doubt left by each formula, in units of Δ²·|Y₃|: a constant, and a factor of (typical gap × Δ)².

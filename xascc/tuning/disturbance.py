@@ -47,7 +47,7 @@ class Disturbance:
 class Steadying:
     """For the axes that share an evolution, each with its share.
 
-    A ridge stands for the states that so few determinants lack, above all the mean field's single excitations.
+    A ridge stands for the states that so few determinants lack, above all the single excitations.
     """
 
     def __init__(

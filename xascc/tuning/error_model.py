@@ -58,7 +58,11 @@ class ErrorModel:
                 constants[axis] = model.mean(context.problem.hamiltonian) - model.mean(hamiltonians[axis])
         if len(context.views) > 1:
             found = context.by_direction(lambda axis: context.mean_fields[axis].unseen(hamiltonians[axis]))
-            unseen = {axis: found[axis].beyond(model.outside(0)) for axis, model in context.models.items()}
+            singles = max(1, sum(count * (context.orbitals - count) for count in context.electrons))
+            unseen = {
+                axis: found[axis].beyond(model.outside(0), len(model.space) / singles)
+                for axis, model in context.models.items()
+            }
         return cls(context, {}, constants, views, unseen).keeping(hamiltonians, determinants)
 
     def keeping(self, hamiltonians: dict[str, Hamiltonian], determinants: int | None) -> "ErrorModel":
@@ -189,7 +193,7 @@ class ErrorModel:
     def _doubted(self, view: int, trotter: Trotter, step: float, share: float) -> list[dict[str, Lines]]:
         lines = self.lines(view, trotter, step)
         doubts = {
-            axis: share * math.hypot(each.doubt(step), calibration.UNSEEN_DOUBT * self.unseen[axis].energy)
+            axis: share * math.hypot(each.doubt(step), self.unseen[axis].doubt)
             for axis, each in trotter.items()
         }
         return [moved(lines, {axis: sign * doubt for axis, doubt in doubts.items()}) for sign in (-1, 1)]

@@ -22,15 +22,30 @@ _TIE_BREAK = 0.01  # per hartree: orbitals that are equally filled are told apar
 
 @dataclass(frozen=True)
 class Unseen:
-    """δH mixes other states in with a total `amplitude`, and at second order lowers the lines by `energy`."""
+    """δH mixes other states in with a total `amplitude`, and at second order lowers the lines by `energy`.
+
+    `shift` is the doubt of its first-order move of the lines, whose states a model knows only roughly.
+    """
 
     amplitude: float = 0.0
     energy: float = 0.0
+    shift: float = 0.0
 
-    def beyond(self, outside: float) -> "Unseen":
-        """What is left for a model that lacks this share of the determinants, the least important ones."""
-        part = 1 - math.sqrt(1 - outside)
-        return Unseen(part * self.amplitude, part * self.energy)
+    def beyond(self, outside: float, coverage: float) -> "Unseen":
+        """What is left for a model that lacks this share of the determinants, the least important ones.
+
+        It has `coverage` determinants for each single excitation, and needs several to relax its states.
+        """
+        part, coupling = 1 - math.sqrt(1 - outside), self.energy / (self.amplitude + 1e-300)
+        shift = (
+            outside * calibration.UNRELAXED_DOUBT * coupling / (1 + coverage / calibration.RELAXED_COVERAGE)
+        )
+        return Unseen(part * self.amplitude, part * self.energy, shift)
+
+    @property
+    def doubt(self) -> float:
+        """How far the lines may be from where the model puts them."""
+        return math.hypot(calibration.UNSEEN_DOUBT * self.energy, self.shift)
 
     def error(self, broadening: float) -> float:
         narrow = math.sqrt((1 + (calibration.UNSEEN_WIDTH_HA / broadening) ** 2) / 2)
