@@ -2,8 +2,8 @@
 
     python benchmarks/finer.py [JOB] [--fragments L] [--step STEP] [--tolerance T]
 
-The finer circuits have another seed, so their fit, rounding and ground state are their own. Both sets are
-simulated whole, in single precision, which is estimated at an hour of one core for the default job.
+The finer circuits have more fragments, finer angles, a shorter step and a longer signal. Both sets are
+simulated whole, in single precision, which takes about an hour of one core for the default job.
 An interrupted run goes on where it stopped, from build/large.
 The curves go to benchmarks/curves/JOB.csv and JOB.finer.csv, and the finer circuits' parameters and
 estimated error to JOB.finer.json.
@@ -31,6 +31,8 @@ def main():
     folder = large.WORK / "{}.finer-{fragments}-{step:g}-{tolerance:.3g}".format(name, **keys)
     # Signals that both stop early would err alike, so this one runs until its damping is e⁻⁵.
     keys["max_time"] = 5 * HARTREE_EV / runs.job(name).spectrum.broadening_ev
+    default = xascc.compile(runs.job(name), progress=True)
+    keys["window_ev"] = default.report["spectrum"]["window_ev"]
     if not (folder / "report.json").exists():
         large.save(xascc.compile(runs.job(name, seed=1, max_qubits=200, **keys), progress=True), folder)
     report = json.loads((folder / "report.json").read_text())
@@ -39,7 +41,6 @@ def main():
     large.store(f"{name}.finer", energy_ev, large.intensity(folder, energy_ev))
     figures = runs.figures(report) | {"ground_energy_ha": report["ground_energy_ha"]}
     write_text(large.CURVES / f"{name}.finer.json", json.dumps(figures, indent=1) + "\n")
-    default = xascc.compile(runs.job(name), progress=True)
     error, finer = large.against_finer(name, default)
     print(f"The default circuits differ from the finer ones by {error:.3f}.")
     print(

@@ -19,7 +19,8 @@ ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "benchmarks" / "headline.json"
 RUNS = [
     *(f"{kind}/{name}" for name in tables.SYSTEMS for kind in ("default", "paper")),
-    *(f"{kind}/{name}" for name in tables.CHEAP for kind in ("auto", *(f"seed{k}" for k in tables.SEEDS))),
+    *(f"auto/{name}" for name in tables.CHEAP),
+    *(f"{kind}{k}/{name}" for name in tables.CHEAP for kind in ("seed", "lone") for k in tables.SEEDS),
 ]
 
 
@@ -36,7 +37,7 @@ def save(key, figures):
 
 
 def measure(key):
-    from costs import preset, runs, waterfall
+    from costs import large, preset, runs, waterfall
 
     kind, name = key.split("/")
     if kind == "paper":
@@ -45,11 +46,14 @@ def measure(key):
         return runs.figures(runs.helped(name).report)
     if kind.startswith("seed"):
         return runs.figures(runs.default(name, int(kind.removeprefix("seed"))).report)
+    if kind.startswith("lone"):
+        return runs.figures(runs.from_one_start(name, int(kind.removeprefix("lone"))).report)
     if kind != "default":
         raise ValueError(f"there is no run {key}")
     result = runs.default(name)
     figures = runs.figures(result.report)
     if name == tables.DETAILED:
+        figures["simulated"], figures["reference"] = large.against_finer(name, result)
         figures["preparation"] = runs.preparation(result)
         figures["waterfall"] = waterfall.steps(result.report, figures["preparation"])
         figures["by_qubits"] = runs.by_qubits(result)

@@ -3,7 +3,6 @@
 import importlib
 import re
 from pathlib import Path
-from statistics import geometric_mean
 
 import pytest
 
@@ -12,8 +11,8 @@ import xascc
 ROOT = Path(__file__).parents[1]
 with pytest.MonkeyPatch.context() as patch:
     patch.syspath_prepend(ROOT / "benchmarks")
-    headline, tables, runs, preset = map(
-        importlib.import_module, ("headline", "costs.tables", "costs.runs", "costs.preset")
+    headline, tables, runs, preset, large = map(
+        importlib.import_module, ("headline", "costs.tables", "costs.runs", "costs.preset", "costs.large")
     )
 RUNS = headline.load()
 MEASURED = [name for name, _, _ in tables.measured(RUNS)]
@@ -47,15 +46,23 @@ def test_both_presets_were_run_on_one_spectrum_within_the_tolerance(name):
     assert theirs is None or theirs["window_ev"] == ours["window_ev"]
 
 
+def test_the_stored_curves_give_the_error_that_is_shown():
+    (energy_ev, ours), (same, finer) = (large.curve(tables.DETAILED + each) for each in ("", ".finer"))
+    recorded = RUNS[f"default/{tables.DETAILED}"]
+    assert list(energy_ev) == list(same)
+    assert list(energy_ev[[0, -1]]) == recorded["window_ev"]
+    assert abs(ours - finer).max() / finer.max() == pytest.approx(recorded["simulated"], abs=1e-4)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", MEASURED)
 def test_a_headline_cost_has_not_grown_past_its_scatter(name):
     recorded = tables.seeded(RUNS, name)
-    reports = {seed: runs.default(name, seed).report for seed in recorded}
-    assert all(each["error"]["met"] and each["error"]["chosen_by"] == "estimate" for each in reports.values())
-    growth = {seed: reports[seed]["toffoli"]["longest"] / recorded[seed]["longest"] for seed in recorded}
-    assert growth[0] <= tables.allowed_growth(RUNS, 1)
-    assert geometric_mean(growth.values()) <= tables.allowed_growth(RUNS, len(growth))
+    reports = [runs.default(name, seed).report for seed in recorded]
+    assert all(each["error"]["met"] and each["error"]["chosen_by"] == "estimate" for each in reports)
+    costs = [each["toffoli"]["longest"] for each in reports]
+    assert costs[0] <= tables.allowed_growth(RUNS) * recorded[0]["longest"]
+    assert max(costs) <= 1.25 * min(costs)
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from qiskit.quantum_info import SparsePauliOp
 from tests.molecules import core_electrons, dense, problem_of
 from xascc.chem.problem import separate
 from xascc.frontend.factorize import rounding
-from xascc.frontend.factorize.fit import Loss, factorize
+from xascc.frontend.factorize.fit import Loss, factorize, grown
 from xascc.frontend.factorize.metric import Metric, state_weights
 from xascc.frontend.factorize.rounding import CouplingRounder, cheapest, round_chain
 from xascc.frontend.pauli import pauli_coefficients, pauli_count
@@ -172,3 +172,19 @@ def test_the_pauli_strings_are_those_of_the_jordan_wigner_matrix():
     distinct = [value for value in sorted(pauli_coefficients(small)) if value > 1e-10]
     assert distinct == pytest.approx(expected)
     assert pauli_count(small) == len(expected)
+
+
+def test_more_starts_find_better_fits_and_leave_less_to_the_seed():
+    two_body, metric = problem_of("H2O").hamiltonian.two_body, frobenius(7, True)
+    target, fit = metric.pack(two_body), factorize(two_body, 1, metric)
+    lone, several = (
+        np.array(
+            [
+                residual(grown(target, fit, metric, seed=seed, starts=starts), two_body, metric)
+                for seed in range(6)
+            ]
+        )
+        for starts in (1, 4)
+    )
+    assert len(set(several)) < len(set(lone))
+    assert several.max() < 0.99 * lone.mean()

@@ -36,6 +36,14 @@ def test_a_symmetry_shift_is_no_error(water):
 
 
 def test_less_is_unseen_as_the_model_grows_and_as_lines_widen():
-    errors = [Unseen(0.1, 0.0).beyond(outside).error(0.04) for outside in (1.0, 0.9, 0.0)]
+    errors = [Unseen(0.1, 0.0).beyond(outside, 10).error(0.04) for outside in (1.0, 0.9, 0.0)]
     assert errors[0] > errors[1] > errors[2] == 0
     assert Unseen(0.1, 0.0).error(0.01) > 2 * errors[0]
+
+
+def test_a_shift_is_doubted_until_the_model_can_relax_its_states():
+    unseen = Unseen(0.1, 0.002)
+    tiny, ample, whole = (unseen.beyond(*model) for model in ((1.0, 0.5), (1.0, 100), (0.0, 0.5)))
+    assert tiny.shift > 10 * ample.shift > 0
+    assert tiny.doubt > tiny.shift
+    assert whole.doubt == 0

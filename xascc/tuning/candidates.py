@@ -83,7 +83,10 @@ class Candidate:
         return float(abs(seen[0] - seen[-1]))
 
     def settled(self) -> bool:
-        return self.change() <= calibration.SETTLED * self.rung.context.tolerance
+        """Two views that are both too small to relax their states may agree by chance."""
+        models = self.error_model.context.models.values()
+        ample = all(model.whole or model.coverage >= calibration.RELAXED_COVERAGE for model in models)
+        return ample and self.change() <= calibration.SETTLED * self.rung.context.tolerance
 
     @property
     def _grid(self) -> tuple[float, float, int]:

@@ -58,9 +58,8 @@ class ErrorModel:
                 constants[axis] = model.mean(context.problem.hamiltonian) - model.mean(hamiltonians[axis])
         if len(context.views) > 1:
             found = context.by_direction(lambda axis: context.mean_fields[axis].unseen(hamiltonians[axis]))
-            singles = max(1, sum(count * (context.orbitals - count) for count in context.electrons))
             unseen = {
-                axis: found[axis].beyond(model.outside(0), len(model.space) / singles)
+                axis: found[axis].beyond(model.outside(0), model.coverage)
                 for axis, model in context.models.items()
             }
         return cls(context, {}, constants, views, unseen).keeping(hamiltonians, determinants)

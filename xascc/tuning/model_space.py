@@ -51,7 +51,7 @@ class ModelSpace:
 
     It has two views, all of it and its most important part. How far they disagree shows how far it can be
     trusted, unless it is the `whole` space. `smallest` indexes a part of the second view that is small enough
-    to diagonalise.
+    to diagonalise. `coverage` is the number of its determinants for each single excitation of one of them.
     """
 
     def __init__(
@@ -68,6 +68,9 @@ class ModelSpace:
         self.space = choose_subspace(broken, axis, size)
         self.sector = sector_size(problem.hamiltonian, problem.core)
         self.whole = len(self.space) >= self.sector
+        orbitals, electrons = problem.hamiltonian.orbitals, problem.hamiltonian.electrons
+        singles = max(1, sum(count * (orbitals - count) for count in electrons))
+        self.coverage = len(self.space) / singles
         self.vector = self.space.vector(self.state)
         self.views: list[Ints] = [np.arange(len(self.space))]
         self.parts = [self.space]
