@@ -13,7 +13,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from costs import tables
+from costs import record, tables
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "benchmarks" / "headline.json"
@@ -25,15 +25,7 @@ RUNS = [
 
 
 def load():
-    return json.loads(DATA.read_text(encoding="utf-8"))["runs"] if DATA.exists() else {}
-
-
-def save(key, figures):
-    runs = load() | {key: figures}
-    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(runs[key])}" for key in RUNS if key in runs)
-    draft = DATA.with_suffix(".tmp")
-    draft.write_text(f'{{"format_version": 1, "runs": {{\n{lines}\n}}}}\n', encoding="utf-8")
-    draft.replace(DATA)
+    return record.load(DATA)
 
 
 def measure(key):
@@ -76,7 +68,9 @@ def main():
     for key in [] if arguments.tables else arguments.runs or [key for key in RUNS if key not in load()]:
         started, source = time.process_time(), commit()
         figures = measure(key)
-        save(key, figures | {"commit": source, "seconds": round(time.process_time() - started)})
+        record.save(
+            DATA, RUNS, key, figures | {"commit": source, "seconds": round(time.process_time() - started)}
+        )
         print(key, flush=True)
     for page, text in tables.pages(ROOT, load()).items():
         page.write_text(text, encoding="utf-8")

@@ -12,6 +12,7 @@ import json
 import re
 from pathlib import Path
 
+from costs import record
 from costs.tables import scientific, table
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -69,15 +70,7 @@ def measure(run, folder):
 
 
 def load():
-    return json.loads(DATA.read_text(encoding="utf-8"))["runs"] if DATA.exists() else {}
-
-
-def save(run, figures):
-    runs = load() | {run: figures}
-    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(runs[key])}" for key in RUNS if key in runs)
-    draft = DATA.with_suffix(".tmp")
-    draft.write_text(f'{{"format_version": 1, "runs": {{\n{lines}\n}}}}\n', encoding="utf-8")
-    draft.replace(DATA)
+    return record.load(DATA)
 
 
 def rounded(value):
@@ -156,7 +149,7 @@ def main():
     if unknown := set(arguments.runs) - set(RUNS):
         parser.error(f"there is no run {min(unknown)}. The runs are {', '.join(RUNS)}")
     for run in [] if arguments.tables else arguments.runs or RUNS:
-        save(run, measure(run, arguments.folder / run))
+        record.save(DATA, RUNS, run, measure(run, arguments.folder / run))
         print(run, flush=True)
     for page, text in pages(load()).items():
         page.write_text(text, encoding="utf-8")
