@@ -8,7 +8,6 @@ Each run is saved as it ends, so the script can be stopped and started again. De
 """
 
 import argparse
-import json
 import subprocess
 import time
 from pathlib import Path
