@@ -41,15 +41,17 @@ CALIBRATION = [
     "H2CO",
     "li4mn2o-11",
     "HF",
+    "CH2NH",
 ]
 SHRUNK = ["H2CO,model=24", "li4mn2o-11,model=24", "CH2NH,model=144", "CO2,model=100", "li4mn2o-14,model=200"]
 RUNS = [
     *RELEASED,
+    "CH2F2",
     "NF3",
     *SHRUNK,
     "NF3,model=64",
-    *(f"{name},seed={seed}" for name in ("NH3", "CO") for seed in range(1, 5)),
-    *(f"{name},width={width}" for name in ("NH3", "li4mn2o-11") for width in (0.5, 0.3, 0.15)),
+    *(f"{name},seed={seed}" for name in ("NH3", "CO", "O2", "NO", "HCN") for seed in range(1, 5)),
+    *(f"{name},width={width}" for name in ("NH3", "CO", "li4mn2o-11") for width in (0.5, 0.3)),
 ]
 
 

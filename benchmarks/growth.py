@@ -3,8 +3,8 @@
     python benchmarks/growth.py FOLDER             every job below, from 10 orbitals to 50
     python benchmarks/growth.py FOLDER aniline     some of them
 
-Each job runs in its own process with default settings, but for `check = "estimate"` and the structured
-dialect, and with the cache off. Its figures are kept in FOLDER, and a job that has them is not run again.
+Each job runs in its own process with default settings, but for `check = "estimate"`, and with the cache off.
+Its figures are kept in FOLDER, and a job that has them is not run again.
 Seconds are processor time. The peer is that of jobs.py, run just before each job.
 """
 
@@ -43,8 +43,7 @@ def figures(name):
     job = CASES / f"{name}.toml" if (CASES / f"{name}.toml").exists() else name
     peer = measured("-c", PEER)[0]
     with tempfile.TemporaryDirectory() as out:
-        options = "--dialect", "structured", "--set", "check=estimate"
-        seconds, peak = measured("-m", "xascc", "compile", job, "-o", out, *options)
+        seconds, peak = measured("-m", "xascc", "compile", job, "-o", out, "--set", "check=estimate")
         report = json.loads(Path(out, "report.json").read_text())
     return {"peer": peer, "seconds": seconds, "bytes": peak, "report": report}
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from xascc.backends.simulator.jit import kernel
-from xascc.backends.simulator.sweeps import Stage
+from xascc.backends.simulator.sweeps import SweepPlan
 from xascc.backends.simulator.threads import Team
 from xascc.backends.simulator.tiles import Tiling
 from xascc.backends.simulator.vectors import claim, lanes
@@ -31,7 +31,7 @@ class Pairing:
         self._layouts = first, second
         self._tables: dict[tuple[int, int], tuple[np.ndarray, ...]] = {}
 
-    def exchange(self, stage: Stage) -> tuple[np.ndarray, ...]:
+    def exchange(self, stage: SweepPlan) -> tuple[np.ndarray, ...]:
         """The stage's exchange, as `kernels.sweep` takes it."""
         frame = stage.first.targets.tolist()
         key = stage.spin, frame.index(len(frame) - 2)

@@ -24,7 +24,7 @@ class Change(NamedTuple):
     targets: Ints
 
 
-class Stage(NamedTuple):
+class SweepPlan(NamedTuple):
     """What a sweep does, in any sector.
 
     The first change leaves its scaling to the phase and its permutation to the second change.
@@ -44,7 +44,7 @@ class Sweep(NamedTuple):
     exchange: tuple[np.ndarray, ...] | None = None
 
 
-def stages(orbitals: int, factors: Segment) -> list[Stage]:
+def stages(orbitals: int, factors: Segment) -> list[SweepPlan]:
     """Stages that together apply a segment with no spin turn: one more than it has basis changes."""
     matrices: list[Floats | None] = [None]
     phases: list[DiagonalPhase | None] = [None]
@@ -64,7 +64,7 @@ def stages(orbitals: int, factors: Segment) -> list[Stage]:
 
 
 def tabulated(
-    layouts: Sequence[Tiling], stage: Stage, exchange: tuple[np.ndarray, ...] | None = None
+    layouts: Sequence[Tiling], stage: SweepPlan, exchange: tuple[np.ndarray, ...] | None = None
 ) -> Sweep:
     """The stage as a sweep of these blocks. Its phase's exchange is left out unless it is given here."""
     return Sweep(stage.spin, [_arrays(layout, stage) for layout in layouts], exchange)
@@ -106,14 +106,14 @@ def _angles(side: Strings, linear: Floats, coupling: Floats) -> Floats:
 
 def _stage(
     orbitals: int, spin: int, finished: Floats | None, phase: DiagonalPhase | None, started: Floats | None
-) -> Stage:
+) -> SweepPlan:
     if phase is None and started is None:  # a change alone needs no phase to take its scaling
         finished, started = None, finished
     if phase is None and finished is not None:
         phase = DiagonalPhase(np.zeros(orbitals), np.zeros((orbitals, orbitals)))
     first = _factor(np.eye(orbitals) if finished is None else finished)
     second = _factor((np.eye(orbitals) if started is None else started)[:, first.targets])
-    return Stage(spin, first, phase, second)
+    return SweepPlan(spin, first, phase, second)
 
 
 def _factor(matrix: Floats) -> Change:
@@ -123,7 +123,7 @@ def _factor(matrix: Floats) -> Change:
     return Change(shears if shears.any() else None, scales, targets)
 
 
-def _arrays(layout: Tiling, stage: Stage) -> tuple[np.ndarray, ...]:
+def _arrays(layout: Tiling, stage: SweepPlan) -> tuple[np.ndarray, ...]:
     rows, size = layout.strings[stage.spin], layout.padded(stage.spin)
     first, second = (
         np.zeros(0, layout.dtype) if shears is None else rows.coefficients(shears).astype(layout.dtype)
