@@ -90,6 +90,10 @@ def table(rows: list[dict], columns: dict) -> None:
         print(f"| {' | '.join(str(cell(row)) for cell in columns.values())} |")
 
 
+def longest(rows: list[dict]) -> list[int]:
+    return [row["toffoli"]["longest"] for row in rows]
+
+
 def print_tables(record: dict[str, dict]) -> None:
     rows = [record[run] for run in dict.fromkeys([*RUNS, *record]) if run in record]
     plain, shrunk, seeded, narrow = (
@@ -114,9 +118,18 @@ def print_tables(record: dict[str, dict]) -> None:
         mean = statistics.geometric_mean(gains)
         print(f"\nCheaper than the release: {mean:.2f} times over {len(gains)}, {min(gains):.2f} at least.")
     table(shrunk, system | result)
-    table(seeded, {"System": system["System"], "Seed": lambda row: row["given"]["seed"]} | result)
+    groups = [[row, *(each for each in seeded if each["name"] == row["name"])] for row in plain]
+    spread = {
+        "System": lambda group: group[0]["name"],
+        "Seeds": len,
+        "Cheapest": lambda group: f"{min(longest(group)):,}",
+        "Dearest": lambda group: f"{max(longest(group)):,}",
+        "Ratio": lambda group: f"{max(longest(group)) / min(longest(group)):.2f}",
+        "Worst simulated error": lambda group: f"{max(row['simulated'] for row in group):.3f}",
+    }
+    table([group for group in groups if len(group) > 1], spread)
     widths = {
-        "Half width (eV)": lambda row: row["width_ev"],
+        "Half width (eV)": lambda row: f"{row['width_ev']:.3g}",
         "Toffolis × half width": lambda row: f"{row['toffoli']['longest'] * row['width_ev']:,.0f}",
     }
     narrow += [row for row in plain if row["name"] in {each["name"] for each in narrow}]
