@@ -18,8 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "benchmarks" / "headline.json"
 RUNS = [
     *(f"{kind}/{name}" for name in tables.SYSTEMS for kind in ("default", "paper")),
-    *(f"auto/{name}" for name in tables.CHEAP),
-    *(f"{kind}{k}/{name}" for name in tables.CHEAP for kind in ("seed", "lone") for k in tables.SEEDS),
+    *(f"{kind}/{name}" for name in tables.CHEAP for kind in ("auto", *(f"seed{k}" for k in tables.SEEDS))),
 ]
 
 
@@ -37,8 +36,6 @@ def measure(key):
         return runs.figures(runs.helped(name).report)
     if kind.startswith("seed"):
         return runs.figures(runs.default(name, int(kind.removeprefix("seed"))).report)
-    if kind.startswith("lone"):
-        return runs.figures(runs.from_one_start(name, int(kind.removeprefix("lone"))).report)
     if kind != "default":
         raise ValueError(f"there is no run {key}")
     result = runs.default(name)

@@ -3,6 +3,7 @@
 import importlib
 import re
 from pathlib import Path
+from statistics import geometric_mean
 
 import pytest
 
@@ -57,10 +58,12 @@ def test_the_stored_curves_give_the_error_that_is_shown():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", MEASURED)
 def test_a_headline_cost_has_not_grown_past_its_scatter(name):
-    report = runs.default(name).report
-    assert report["error"]["met"]
-    assert report["error"]["chosen_by"] == "estimate"
-    assert report["toffoli"]["longest"] <= tables.allowed_growth(RUNS) * RUNS[f"default/{name}"]["longest"]
+    recorded = tables.seeded(RUNS, name)
+    reports = {seed: runs.default(name, seed).report for seed in recorded}
+    assert all(each["error"]["met"] and each["error"]["chosen_by"] == "estimate" for each in reports.values())
+    growth = {seed: reports[seed]["toffoli"]["longest"] / recorded[seed]["longest"] for seed in recorded}
+    assert growth[0] <= tables.allowed_growth(RUNS, 1)
+    assert geometric_mean(growth.values()) <= tables.allowed_growth(RUNS, len(growth))
 
 
 @pytest.mark.slow

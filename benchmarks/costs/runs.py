@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 from pathlib import Path
-from unittest import mock
 
 import xascc
 from xascc.resources.published import TABLE
-from xascc.tuning import calibration
 
 CASES = Path(__file__).parents[1] / "cases"
 CAPS = (76, 80, 90, 100, 130, 200)
@@ -37,12 +35,6 @@ def figures(report):
 
 def default(name, seed=0):
     return xascc.run(job(name, seed=seed))
-
-
-def from_one_start(name, seed):
-    """With no fixed starts for the fit, so that every run rounds other fragments."""
-    with mock.patch.object(calibration, "STARTS", 1):
-        return default(name, seed)
 
 
 def helped(name):

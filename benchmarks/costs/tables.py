@@ -144,43 +144,41 @@ def seeded(runs, name):
     return {seed: runs[key] for seed, key in keys.items() if key in runs}
 
 
-def lone(runs, name):
-    """The costs of the system's runs whose fits had the seed's start alone."""
-    return [runs[key]["longest"] for seed in SEEDS if (key := f"lone{seed}/{name}") in runs]
-
-
 def scatter(runs):
-    """The standard deviation of the log of those costs, pooled over the cheap systems."""
-    logs = [list(map(math.log, costs)) for name in CHEAP if len(costs := lone(runs, name)) > 1]
+    """The standard deviation of the log of a cost over seeds, pooled over the cheap systems."""
+    logs = [[math.log(run["longest"]) for run in seeded(runs, name).values()] for name in CHEAP]
+    logs = [each for each in logs if len(each) > 1]
     return math.sqrt(statistics.fmean(map(statistics.variance, logs), [len(each) - 1 for each in logs]))
 
 
-def allowed_growth(runs):
-    """2.5 standard deviations of the ratio between two such costs."""
-    return math.exp(2.5 * scatter(runs) * math.sqrt(2))
+def allowed_growth(runs, seeds):
+    """2.5 standard deviations of the ratio between two geometric means, each over that many seeds."""
+    return math.exp(2.5 * scatter(runs) * math.sqrt(2 / seeds))
 
 
 def seeds(runs):
     rows = []
     for name in CHEAP:
-        if len(found := seeded(runs, name)) > 1 and len(alone := lone(runs, name)) > 1:
+        if len(found := seeded(runs, name)) > 1:
             costs, errors = ([run[key] for run in found.values()] for key in ("longest", "simulated"))
-            spreads = [f"{min(each) / costs[0]:.2f} to {max(each) / costs[0]:.2f}" for each in (costs, alone)]
-            helped = with_error(runs.get(f"auto/{name}"))
-            rows.append([f"`{name}`", spreads[0], f"{max(errors):.3f}", spreads[1], helped])
+            spread = f"{min(costs) / costs[0]:.2f} to {max(costs) / costs[0]:.2f}"
+            worst = f"{min(errors):.3f} to {max(errors):.3f}"
+            rows.append([f"`{name}`", len(found), spread, worst, with_error(runs.get(f"auto/{name}"))])
     if not rows:
         return "The seeds have not been run."
     headings = [
         "Job",
-        f"Cost of {1 + len(SEEDS)} seeds over that of seed 0",
-        "Their worst simulated error",
-        f"The same for {len(SEEDS)} fits from one start",
+        "Seeds",
+        "Cost over that of seed 0",
+        "Simulated errors",
         'Seed 0 with `check = "auto"`',
     ]
+    many = 1 + len(SEEDS)
     return (
         f"{table(headings, rows)}\n\n"
-        f"From one start, the pooled standard deviation of the cost's logarithm is {scatter(runs):.2f}. "
-        f"So the slow test lets a cost grow by a factor of {allowed_growth(runs):.2f}."
+        f"The pooled standard deviation of the cost's logarithm is {scatter(runs):.2f}. "
+        f"So the slow test lets one run grow by a factor of {allowed_growth(runs, 1):.2f}, "
+        f"and the geometric mean of {many} seeds by {allowed_growth(runs, many):.2f}."
     )
 
 

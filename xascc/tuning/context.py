@@ -144,6 +144,8 @@ class SearchContext:
             return self.given.fit
         joint, seed = self.options.fitting == "joint", self.options.seed
         starts = calibration.LARGE_STARTS if self.large else calibration.STARTS
+        if self.options.preset == "paper":
+            starts = 1
 
         def compute() -> Arrays:
             counts = (
