@@ -4,8 +4,9 @@
     python benchmarks/jobs.py run:JOB compile:JOB   any jobs
     python benchmarks/jobs.py --install wheel       with xascc in a new environment; also --install git
 
-The peer is PySCF finding water's ground state by FCI in its own process, in the same run. A first run of
-water, not shown, compiles the kernels. The last column has the sizes of the OpenQASM and the QIR.
+The peer is PySCF finding water's ground state by FCI in its own process: the median of three just before each
+command. A first run of water, not shown, compiles the kernels.
+The last column has the sizes of the OpenQASM and the QIR.
 """
 
 import argparse
@@ -60,22 +61,21 @@ def main():
         python = installed(arguments.install, folder) if arguments.install else Path(sys.executable)
         xascc = python.with_name("xascc")
         measured([xascc, "run", "water", "-o", "warm"], folder)
-        peer_seconds, peer_bytes = measured([python, "-c", PEER], folder)
-        print(f"Peer: {peer_seconds:.2f} s, {peer_bytes / 1e6:.0f} MB\n")
-        print("| Command | Seconds | × peer | Peak MB | × peer | MB |")
-        print("|---|---|---|---|---|---|")
+        print("| Command | Seconds | Peer | × peer | Peak MB | × peer | MB |")
+        print("|---|---|---|---|---|---|---|")
         for item in arguments.jobs:
             command, job = item.split(":", 1)
             out = (arguments.keep or folder).resolve() / Path(job).stem
             source = Path(job).resolve() if job.endswith(".toml") else job
             dialect = ["--dialect", "structured"] * (command == "compile")
+            peer_seconds, peer_bytes = sorted(measured([python, "-c", PEER], folder) for _ in range(3))[1]
             seconds, peak = measured([xascc, command, source, "-o", out, *dialect], folder)
             sizes = ", ".join(
                 f"{(out / name).stat().st_size / 1e6:.1f}" for name in ("circuit.qasm", "circuit.ll")
             )
             print(
-                f"| `{command} {Path(job).stem}` | {seconds:.1f} | {seconds / peer_seconds:.0f} "
-                f"| {peak / 1e6:.0f} | {peak / peer_bytes:.1f} | {sizes} |",
+                f"| `{command} {Path(job).stem}` | {seconds:.1f} | {peer_seconds:.2f} "
+                f"| {seconds / peer_seconds:.0f} | {peak / 1e6:.0f} | {peak / peer_bytes:.1f} | {sizes} |",
                 flush=True,
             )
 

@@ -43,7 +43,7 @@ def choose(context: SearchContext, clock: Clock, spectrum: bool) -> Checked:
     seen = set()
     for careful, tightening in calibration.ATTEMPTS:
         with clock.timing("factorize"):
-            candidate = search.best(target * tightening, careful)
+            candidate = search.best(target * tightening, careful, settle=False)
         key = _identity(candidate.design)
         met = best is not None and best.candidate.error <= target
         if key not in seen and not (best and met and best.candidate.cost <= candidate.cost):

@@ -28,8 +28,11 @@ class Search:
         self._target = 0.0
         self._tick: Callable[[], None] = lambda: None
 
-    def best(self, target: float, careful: bool) -> Candidate:
-        """The cheapest design estimated to meet `target`, or else about the most accurate one found."""
+    def best(self, target: float, careful: bool, settle: bool = True) -> Candidate:
+        """The cheapest design estimated to meet `target`, or else about the most accurate one found.
+
+        A careful estimate must also `settle`, unless a simulation is to follow it.
+        """
         if self.options.preset == "paper":
             return self._by_the_papers_rules()
         aim, judge = Aim(target, careful), None
@@ -39,7 +42,7 @@ class Search:
         with progress.task("Choosing the parameters") as self._tick:
             while True:
                 best = self._confirmed_best(aim, judge)
-                if not careful or best.settled():
+                if not (careful and settle) or best.settled():
                     return best
                 if (larger := self._grown(best.error_model.context)) is None:
                     return self._confirmed_best(Aim(calibration.UNSETTLED_SHARE * target, careful), judge)
